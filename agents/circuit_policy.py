@@ -1,0 +1,69 @@
+"""A neural controller as a policy."""
+
+import math
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from ..circuits.conductance import ConductanceController
+from ..circuits.controller import Controller
+from ..circuits.errors import InputError, unknown
+from ..envs.recipe import Recipe
+from .policy import Interface, Policy, State
+
+_MODELS: dict[str, type[Controller]] = {each.model: each for each in (ConductanceController,)}
+
+
+class CircuitPolicy(Policy):
+    """Its state is one array: the potential of each neuron in `controller.names`."""
+
+    kind = "circuit"
+
+    def __init__(
+        self, controller: Controller, interface: Interface, env: Recipe, learned_maps: bool = False
+    ) -> None:
+        super().__init__(interface, env)
+        self.controller, self.learned_maps = controller, learned_maps
+        motors = controller.motors
+        actions = len(motors.bias) if motors.first_choice is None else 1
+        shapes = (interface.observation_shape, interface.action_shape)
+        if (controller.sensors.weights.shape[1], actions) != tuple(map(math.prod, shapes)):
+            raise InputError(f"the circuit's sensor and motor maps do not fit {interface}")
+
+    @property
+    def parameter_count(self) -> int:
+        maps = (self.controller.sensors, self.controller.motors)
+        learned = sum(each.weights.size + each.bias.size for each in maps) * self.learned_maps
+        return self.controller.parameter_count + learned
+
+    def with_controller(self, controller: Controller) -> Self:
+        return type(self)(controller, self.interface, self.env, self.learned_maps)
+
+    def begin(self, observations: np.ndarray) -> State:
+        potentials = self.controller.rest(len(observations))
+        if self.controller.warms_up:
+            self.controller.step(potentials, observations)
+        return (potentials,)
+
+    def act(self, observations: np.ndarray, state: State, deterministic: bool = True) -> np.ndarray:
+        # The kernel checks no bounds.
+        if len(state) != 1 or state[0].shape[1:] != (len(self.controller.names),):
+            raise InputError("this state belongs to another policy; pass None to begin an episode")
+        outputs = self.controller.step(state[0], observations)
+        first_choice = self.controller.motors.first_choice
+        return outputs if first_choice is None else first_choice + outputs.argmax(axis=1)
+
+    def to_saved(self, path: Path) -> dict[str, Any]:
+        controller = self.controller
+        return {"model": controller.model, "learned_maps": self.learned_maps} | controller.to_dict()
+
+    @classmethod
+    def from_saved(
+        cls, data: dict[str, Any], path: Path, interface: Interface, env: Recipe
+    ) -> Self:
+        if data["model"] not in _MODELS:
+            raise unknown("neuron model", data["model"], _MODELS)
+        return cls(
+            _MODELS[data["model"]].from_dict(data), interface, env, bool(data["learned_maps"])
+        )

@@ -1,0 +1,49 @@
+"""An agent's settings: a frozen dataclass, filled from `--set` or a dictionary."""
+
+import dataclasses
+import typing
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+from ..circuits.errors import InputError, check_number, quoted, unknown
+
+Settings = TypeVar("Settings")
+
+
+def setting(
+    default: Any,
+    about: str,
+    limits: tuple[float, float] | None = None,
+    choices: Collection[str] = (),
+) -> Any:
+    """A field with its description and range. A default of None leaves the choice to the task."""
+    return dataclasses.field(
+        default=default, metadata={"about": about, "limits": limits, "choices": choices}
+    )
+
+
+def filled(kind: type[Settings], values: dict[str, Any], agent: str) -> Settings:
+    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    hints, checked = typing.get_type_hints(kind), {}
+    for given, value in values.items():
+        if (name := given.lower().replace("-", "_")) not in fields:
+            raise unknown(f"setting of {agent}", given, fields)
+        if value is not None:
+            types = typing.get_args(hints[name]) or (hints[name],)
+            checked[name] = _checked(fields[name], types[0], value)
+    return kind(**checked)
+
+
+def _checked(field: dataclasses.Field[Any], kind: Any, value: Any) -> Any:
+    if limits := field.metadata["limits"]:
+        if kind is int and isinstance(value, float) and value.is_integer():
+            value = int(value)
+        check_number(field.name, value, *limits, whole=kind is int)
+        return kind(value)
+    if choices := field.metadata["choices"]:
+        if str(value).lower() not in choices:
+            raise unknown(field.name, value, choices)
+        return str(value).lower()
+    if kind is bool and not isinstance(value, bool):
+        raise InputError(f"{field.name} must be true or false, not {quoted(value)}")
+    return value

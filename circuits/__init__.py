@@ -1,0 +1,19 @@
+"""Neuron models: equations, parameters and wiring."""
+
+from .bnn import read_bnn, write_bnn
+from .edge_list import read_edge_list
+from .errors import InputError
+from .wiring import Circuit, CircuitBuilder, Neuron, Synapse
+from .worm import tap_withdrawal
+
+__all__ = [
+    "Circuit",
+    "CircuitBuilder",
+    "InputError",
+    "Neuron",
+    "Synapse",
+    "read_bnn",
+    "read_edge_list",
+    "tap_withdrawal",
+    "write_bnn",
+]

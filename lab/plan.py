@@ -1,0 +1,97 @@
+"""A training run's configuration, checked and complete."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from ..agents.registry import find_agent, learner_class
+from ..agents.settings import filled
+from ..circuits.errors import InputError, check_number, quoted
+from ..circuits.files import plain
+from ..envs.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Training ends at whichever limit comes first. They count from the start of the run."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+    steps: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None:
+            check_number("seconds", self.seconds, 0.001, 100_000_000)
+        for name in ("iterations", "steps"):
+            if getattr(self, name) is not None:
+                check_number(name, getattr(self, name), 1, 10**15, whole=True)
+
+    def __bool__(self) -> bool:
+        return any(dataclasses.astuple(self))
+
+    def share_used(self, seconds: float, iterations: int, steps: int) -> float:
+        pairs = ((seconds, self.seconds), (iterations, self.iterations), (steps, self.steps))
+        return max(used / limit for used, limit in pairs if limit)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Plain data that holds the contents of any files, so it can be saved or sent to a cluster."""
+
+    env: str
+    env_args: dict[str, Any]
+    agent: str
+    settings: dict[str, Any]
+    seed: int
+    budget: Budget
+
+    @classmethod
+    def checked(
+        cls,
+        env: str,
+        env_args: dict[str, Any],
+        agent: str | None,
+        settings: dict[str, Any],
+        seed: int,
+        budget: Budget,
+    ) -> Plan:
+        if not isinstance(env, str):
+            raise InputError(f"env must be the id of a registered environment, not {quoted(env)}")
+        check_number("seed", seed, 0, 2**63, whole=True)
+        recipe = Recipe(env, env_args).portable()
+        name = find_agent(agent, recipe.task).name
+        learner = learner_class(name)
+        typed = filled(learner.settings_class, plain(settings, "settings"), name)
+        typed = learner.portable(typed, recipe)
+        arguments = learner.environment(recipe, typed).args
+        values = plain(dataclasses.asdict(typed), "settings")
+        return cls(env, arguments, name, values, int(seed), budget or Budget(recipe.task.seconds))
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.env, self.env_args)
+
+    def to_dict(self) -> dict[str, Any]:
+        data = dataclasses.asdict(self)
+        return plain(data | data.pop("budget"), "settings")
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Plan:
+        budget = Budget(data["seconds"], data["iterations"], data["steps"])
+        values = dict(data["env_args"]), data["agent"], dict(data["settings"])
+        return cls(data["env"], *values, data["seed"], budget)
+
+    def differences(self, saved: Plan) -> list[str]:
+        """Where this departs from a saved plan, the budget aside. An unset setting fits any."""
+        mine = {"env": self.env, "agent": self.agent, "seed": self.seed}
+        theirs = {"env": saved.env, "agent": saved.agent, "seed": saved.seed}
+        mine |= dict.fromkeys(saved.env_args) | self.env_args
+        mine |= {name: value for name, value in self.settings.items() if value is not None}
+        theirs |= saved.env_args | self.settings | saved.settings
+        return [
+            f"{name} {quoted(theirs.get(name), 30)}, not {quoted(value, 30)}"
+            for name, value in mine.items()
+            if value != theirs.get(name)
+        ]
