@@ -1,18 +1,18 @@
 """Rollouts in which a controller and a task's twin run together in one compiled loop."""
 
+import functools
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
 from ..circuits.jit import inline, kernel
 from ..circuits.lanes import CONTROLLER_STEP, LanePrograms
 from ..circuits.simd import BLOCK, LANES, any_lane, load, maximum, new_block, store
 from ..envs.twin import REWARD, TERMINATED, TWIN_STEP, Twin
+from .crew import Crew, increment
 from .learner import Abandoned, Stop
 from .searched import Rollouts
 from .searches.base import Trials
@@ -69,12 +69,10 @@ class FusedRollouts:
 
     def __init__(self, twin: Twin, observations: int, step_limit: int, workers: int) -> None:
         self._twin, self._observations, self._step_limit = twin, observations, step_limit
-        self._workers = workers
-        self._threads = ThreadPoolExecutor(max(1, workers - 1))
+        self._crew = Crew(workers)
         # With the two steps as function pointers, one cached kernel serves every pairing.
-        if not _play.signatures:
-            _play.compile(_PLAY)
-            _play.disable_compile()
+        # Its entry point skips numba's typing of arguments, which holds the GIL for 0.1 ms.
+        self._play = _play.compile(_PLAY)
 
     def play(self, programs: LanePrograms, starts: np.ndarray) -> tuple[np.ndarray, int]:
         """Each candidate's returns, and the steps taken in all.
@@ -84,37 +82,29 @@ class FusedRollouts:
         starts = np.ascontiguousarray(starts, np.float32)
         returns = np.empty((len(programs.constants), starts.shape[1]))
         next_episode = np.zeros(1, np.int64)
+        steps = _pointer_to(programs.step, CONTROLLER_STEP), _pointer_to(self._twin.step, TWIN_STEP)
 
         def work() -> int:
             rows = (programs.constants.shape[1], len(programs.state), starts.shape[2])
-            return _play(
-                programs.step,
-                self._twin.step,
+            return self._play(
+                *steps,
                 (programs.layout, programs.constants, programs.state, self._twin.constants, starts),
                 tuple(new_block(each) for each in (*rows, programs.actions, 2, 3)),
                 (self._observations, self._step_limit, int(programs.warms_up)),
                 np.empty(LANES, np.int64),
-                next_episode,
+                (next_episode, self._crew.bell),
                 returns,
             )
 
-        helpers = min(self._workers, -(-returns.size // LANES)) - 1
-        others = [self._threads.submit(work) for _ in range(helpers)]
-        return returns, work() + sum(other.result() for other in others)
+        return returns, self._crew.run(work, useful=-(-returns.size // LANES))
 
     def close(self) -> None:
-        self._threads.shutdown()
+        self._crew.close()
 
 
-@intrinsic
-def _take_ticket(_: Any, counter: Any) -> Any:
-    """Add one to `counter[0]` atomically, and return what it was."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(counter)(context, builder, values[0]).data
-        return builder.atomic_rmw("add", data, context.get_constant(types.int64, 1), "monotonic")
-
-    return types.int64(counter), generate
+@functools.cache
+def _pointer_to(step: Any, signature: Any) -> Any:
+    return types.CompileResultWAP(step.get_compile_result(signature))
 
 
 @inline
@@ -132,7 +122,7 @@ _PLAY = types.int64(
     types.UniTuple(BLOCK, 6),
     types.UniTuple(types.int64, 3),
     types.int64[::1],
-    types.int64[::1],
+    types.UniTuple(types.int64[::1], 2),
     types.float64[:, ::1],
 )
 
@@ -145,9 +135,11 @@ def _play(
     blocks: tuple[np.ndarray, ...],
     sizes: tuple[int, int, int],
     playing: np.ndarray,
-    next_episode: np.ndarray,
+    counters: tuple[np.ndarray, np.ndarray],
     returns: np.ndarray,
 ) -> int:
+    next_episode, bell = counters
+    increment(bell)
     layout, candidates, rest, twin_constants, starts = inputs
     constants, controller, world, action, outcome, account = blocks
     observations, step_limit, warm_up = sizes
@@ -175,7 +167,7 @@ def _play(
                         returns[ticket // episodes, ticket % episodes] = account[_RETURN, lane]
                         live_steps += int(account[_STEPS, lane])
                         busy -= 1
-                    ticket = playing[lane] = _take_ticket(next_episode)
+                    ticket = playing[lane] = increment(next_episode)
                     if ticket >= returns.size:
                         account[_BUSY, lane] = 0
                         continue

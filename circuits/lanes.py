@@ -57,7 +57,7 @@ class LaneCompiler:
 
         layout = [neurons, len(circuit.sensory), len(cells), len(circuit.motor)]
         layout += [motors.first_choice is not None, *map(circuit.index, circuit.sensory)]
-        self._order: list[int] = []
+        order: list[int] = []
         from_cell = np.isin(synapses["source"], cells)
         for recurrent in (False, True):
             inputs = [
@@ -68,12 +68,13 @@ class LaneCompiler:
             for kind in (chemical, gaps):
                 sources = [synapses["source"][k] for each in kind for k in each]
                 layout += [len(sources), *sources]
-            self._order += [slope + k for each in chemical for k in each]
+            order += [slope + k for each in chemical for k in each]
             for cell, its_chemical, its_gaps in zip(cells, chemical, gaps, strict=True):
                 layout += [cell, len(its_chemical), len(its_gaps)]
-                self._order += [inertia + cell] if recurrent else [pull + cell, total + cell]
-                self._order += [first + k for k in its_chemical for first in (weight, reversal)]
-                self._order += [weight + k for k in its_gaps]
+                order += [inertia + cell] if recurrent else [pull + cell, total + cell]
+                order += [first + k for k in its_chemical for first in (weight, reversal)]
+                order += [weight + k for k in its_gaps]
+        self._order = np.array(order, np.intp)
         self._layout = np.array([*layout, *map(circuit.index, circuit.motor)], np.int32)
         rest = resting_potentials(circuit) - HALF_ACTIVATION
         self._state = np.zeros(3 * neurons + len(synapses), np.float32)
@@ -98,11 +99,11 @@ class LaneCompiler:
         parts = [
             np.full((count, 1), ceiling),
             np.dstack([tables["sensor_bias"], tables["sensor_weight"]]).reshape(count, -1),
-            np.hstack(columns)[:, self._order],
+            np.hstack(columns, dtype=np.float32).take(self._order, axis=1),
             np.tile([gain, offset, motors.first_choice or 0], (count, 1)),
             np.dstack([tables["motor_bias"], tables["motor_weight"], limits]).reshape(count, -1),
         ]
-        constants = np.ascontiguousarray(np.hstack(parts), np.float32)
+        constants = np.ascontiguousarray(np.hstack(parts, dtype=np.float32))
         actions = len(motors.bias) if motors.first_choice is None else 1
         return LanePrograms(_step, self._layout, constants, self._state, actions, warms_up=True)
 

@@ -18,9 +18,10 @@ LENGTH, HEIGHT, DENSITY = 0.4, 0.2, 5.0
 _MASS = LENGTH * HEIGHT * DENSITY
 _GYRATION = (LENGTH**2 + HEIGHT**2) / 12  # inertia over mass
 _SKIN = 0.015  # the gap that Box2D keeps between touching shapes
-# Fitted to Box2D's returns under scripted policies. The engine's true friction is 0.01; it loses
-# the rest as the corners strike one short edge of the track after another.
-_TWIN_FRICTION, _TWIN_DRAG = 0.045, 0.02
+# Box2D's car loses energy as its corners strike one short edge of the track after another, by an
+# amount that differs from episode to episode. These are fitted to its trajectories and returns:
+# friction, drag (1/s) and drag per speed (1/m), and the spread of an episode's factor on the drag.
+_TWIN_LOSSES = np.array([0.024, 0.12, 0.05, 0.2], np.float32)
 
 
 class RllabCarEnv(Box2DEnv):
@@ -66,7 +67,7 @@ class RllabCarEnv(Box2DEnv):
         return scenes.car_on_hill(_height, (-1.5, 1.5), GOAL, pose, (LENGTH, HEIGHT))
 
     def twin(self) -> Twin:
-        return Twin(_twin_step, _draw_starts)
+        return Twin(_twin_step, _draw_starts, _TWIN_LOSSES)
 
 
 def _height(x: np.ndarray) -> np.ndarray:
@@ -74,15 +75,18 @@ def _height(x: np.ndarray) -> np.ndarray:
 
 
 def _draw_starts(rng: np.random.Generator, count: int) -> np.ndarray:
-    """x, y and the angle, each followed by its velocity. The car rests on its two corners."""
-    states = np.zeros((count, 6))
+    """x, y and the angle, each followed by its velocity; then the episode's roughness."""
+    states = np.zeros((count, 7))
     states[:, 1] = rng.uniform(-1, 1, count)
-    states[:, 2] = _height(np.array(LENGTH / 2)) + HEIGHT / 2 + _SKIN
+    states[:, 2] = _height(np.array(LENGTH / 2)) + HEIGHT / 2 + _SKIN  # resting on two corners
+    states[:, 6] = rng.standard_normal(count)
     return states
 
 
 @kernel
-def _twin_step(_: np.ndarray, state: np.ndarray, action: np.ndarray, outcome: np.ndarray) -> None:
+def _twin_step(
+    losses: np.ndarray, state: np.ndarray, action: np.ndarray, outcome: np.ndarray
+) -> None:
     """A rigid box whose lower corners slide on the smooth curve."""
     x, vx, y, vy = load(state, 0), load(state, 1), load(state, 2), load(state, 3)
     angle, spin = load(state, 4), load(state, 5)
@@ -96,8 +100,10 @@ def _twin_step(_: np.ndarray, state: np.ndarray, action: np.ndarray, outcome: np
     front_speed = front[0] * vx + vy + front[1] * spin
     dx, dy, turn = _cancel(rear, front, rear_speed, front_speed)
     vx, vy, spin = vx + dx, vy + dy, spin + turn
-    load_over_speed = square_root((dx * dx + dy * dy) / (vx * vx + vy * vy + 1e-12))
-    kept = maximum(1 - _TWIN_FRICTION * load_over_speed - _TWIN_DRAG * STEP_SECONDS, 0.0)
+    speed = square_root(vx * vx + vy * vy + 1e-12)
+    friction = losses[0] * square_root(dx * dx + dy * dy) / speed
+    drag = (losses[1] + losses[2] * speed) * (1 + losses[3] * load(state, 6))
+    kept = maximum(1 - friction - STEP_SECONDS * drag, 0.0)
     vx, vy, spin = kept * vx, kept * vy, kept * spin
 
     x, y, angle = x + STEP_SECONDS * vx, y + STEP_SECONDS * vy, angle + STEP_SECONDS * spin

@@ -19,15 +19,19 @@ class _Effort(NamedTuple):
     teams: int
     parents: int  # of all teams together, though each has at least `_SMALLEST_TEAM`
     proposals: int  # in a generation, of all teams together
+    try_episodes: int
     audit_every: int  # generations
     audits_per_heat: int
     stall_audits: int
+    strictest_audit: int  # as a multiple of the usual number of episodes
 
 
-_CHEAP = _Effort(4, 1024, 16, 16, 256, 10, 4, 4)
-_COSTLY = _Effort(8, 48, 4, 6, 32, 10, 1, 8)
+_CHEAP = _Effort(2, 2048, 16, 16, 384, 2, 8, 4, 4, 16)
+_COSTLY = _Effort(8, 48, 4, 6, 32, 1, 10, 1, 8, 4)
 _SMALLEST_TEAM = 4
-_IDLE_ROUNDS = 2
+# Two rounds that match the best end the search. One that falls short says less about whether
+# a better circuit exists, so it takes six of those.
+_PATIENCE, _MATCHING_ROUND, _WORSE_ROUND = 6, 3, 1
 # Differences are judged as shares of the gap between a typical blind draw and the best so far.
 _NEGLIGIBLE, _WORTH_A_ROUND = 4e-4, 2e-3
 
@@ -46,7 +50,8 @@ class _State(SearchState):
     records: list[float] = field(default_factory=list)  # the last team's best audit so far
     best_before_round: float = -np.inf
     best_mean_return: float = -np.inf
-    idle_rounds: int = 0
+    patience_used: int = 0
+    strictness: int = 1
 
 
 class AutoSearch(Search):
@@ -68,6 +73,7 @@ class AutoSearch(Search):
                 points[0, 0] = self.space.to_unit(self.space.start)
         elif state.phase == "try":
             points = _proposals(rng, state.teams, self._effort.proposals // len(state.teams))
+            episodes = min(full, self._effort.try_episodes)
             if full == 1:  # a try is already a full estimate
                 points = np.concatenate([state.teams, points], axis=1)
         elif state.phase == "confirm":
@@ -76,7 +82,8 @@ class AutoSearch(Search):
         else:
             points = state.teams[np.argsort(-state.scores[:, 0], kind="stable")[:2], :2]
             self._points = points[:, :1] if len(points) > 1 else points
-            return self._audit(self.space.from_unit(self._points.reshape(-1, self.space.size)))
+            contenders = self.space.from_unit(self._points.reshape(-1, self.space.size))
+            return self._audit(contenders, state.strictness)
         self._points = points
         candidates = self.space.from_unit(points.reshape(-1, self.space.size))
         return Trials(candidates, episodes, draw_seed(rng))
@@ -123,21 +130,26 @@ class AutoSearch(Search):
         solved = self.problem.threshold is None or state.best_mean_return >= self.problem.threshold
         state.phase = "try"
         if solved and self._at_ceiling(returns, _NEGLIGIBLE * gap):
-            state.finished = True
+            # A rare failure may have gone unseen, so look harder before stopping.
+            state.finished = state.strictness >= effort.strictest_audit
+            if not state.finished:
+                state.strictness, state.phase, state.audited = 4 * state.strictness, "audit", False
         elif len(state.teams) > 1:
-            if (
-                state.generation
-                and state.generation % (effort.audit_every * effort.audits_per_heat) == 0
-            ):
-                ranks = np.argsort(-state.scores.mean(axis=1), kind="stable")[
-                    : len(state.teams) // 2
-                ]
-                state.teams, state.scores = state.teams[ranks], state.scores[ranks]
+            heat = effort.audit_every * effort.audits_per_heat
+            if state.generation and state.generation % heat == 0:
+                ranks = np.argsort(-state.scores.mean(axis=1), kind="stable")
+                kept = ranks[: len(state.teams) // 2]
+                state.teams, state.scores = state.teams[kept], state.scores[kept]
         elif self._stalled(float(estimates.max()), gap):
-            paid = state.best_estimate > state.best_before_round + _WORTH_A_ROUND * gap
-            state.idle_rounds = 0 if paid else state.idle_rounds + 1
-            state.finished = solved and state.idle_rounds >= _IDLE_ROUNDS
-            state.phase, state.screened, state.best_before_round = "screen", 0, state.best_estimate
+            self._end_round(_WORTH_A_ROUND * gap, solved)
+
+    def _end_round(self, margin: float, solved: bool) -> None:
+        state = self.state
+        gain = state.records[-1] - state.best_before_round
+        cost = _MATCHING_ROUND if gain >= -margin else _WORSE_ROUND
+        state.patience_used = 0 if gain > margin else state.patience_used + cost
+        state.finished = solved and state.patience_used >= _PATIENCE
+        state.phase, state.screened, state.best_before_round = "screen", 0, state.best_estimate
 
     def _at_ceiling(self, returns: np.ndarray, negligible: float) -> bool:
         """Different circuits earn the best return from every start: the task has no more to give."""
@@ -147,7 +159,7 @@ class AutoSearch(Search):
         return max(returns.max(), self.state.best_estimate) - lowest <= negligible
 
     def _stalled(self, estimate: float, gap: float) -> bool:
-        """The last team gains next to nothing, or too little to catch an earlier round's best."""
+        """The last team gains next to nothing, or too little to catch an earlier round."""
         records, window = self.state.records, self._effort.stall_audits
         records.append(max([estimate, *records[-1:]]))
         del records[: -window - 1]

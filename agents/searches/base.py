@@ -92,11 +92,10 @@ class Search(ABC):
     def _update(self, candidates: np.ndarray, returns: np.ndarray) -> int:
         """Update the state, and return the number of iterations that this batch stood for."""
 
-    def _audit(self, candidates: np.ndarray) -> Trials:
-        """A long trial, always from the same starts, by which contenders for `best` are compared."""
-        episodes = self.objective.episodes * (
-            _AUDIT_ESTIMATES if self.objective.episodes > 1 else 1
-        )
+    def _audit(self, candidates: np.ndarray, strictness: int = 1) -> Trials:
+        """A long trial, always from the same starts, that compares contenders for `best`."""
+        episodes = self.objective.episodes
+        episodes *= _AUDIT_ESTIMATES * strictness if episodes > 1 else 1
         return Trials(candidates, episodes, draw_seed(np.random.default_rng([self.seed, 0])))
 
     def _keep_best(self, candidates: np.ndarray, estimates: np.ndarray) -> None:

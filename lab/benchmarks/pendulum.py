@@ -23,7 +23,7 @@ _LOOP, _FUSED, _TRAINING = (
     "fused rollouts",
     "training",
 )
-_TRAINING_ITERATIONS, _EPISODE_STEPS = 160, 1000
+_TRAINING_ITERATIONS, _EPISODE_STEPS = 300, 1000
 
 
 def measure(rounds: int) -> list[dict[str, Any]]:
