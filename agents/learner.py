@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,7 +26,7 @@ class Abandoned(Exception):
     """Work was dropped half-way because `stop` said so. The learner is as it was before."""
 
 
-def training_seeds(seed: int, shape: int | tuple[int, ...]) -> np.ndarray:
+def training_seeds(seed: int | list[int], shape: int | tuple[int, ...]) -> np.ndarray:
     """Seeds for `reset` that no evaluation uses."""
     return np.random.default_rng(seed).integers(*_TRAINING_SEEDS, shape)
 
@@ -67,6 +68,11 @@ class Learner(ABC):
         """The environment with any arguments that this agent's settings imply."""
         return recipe
 
+    @property
+    def revision(self) -> float:
+        """While this stays the same, so does the policy."""
+        return self.iterations
+
     @abstractmethod
     def advance(self, stop: Stop) -> None:
         """Learn a little. Anything slow asks `stop` often, and raises `Abandoned` if told to."""
@@ -81,6 +87,9 @@ class Learner(ABC):
 
     @abstractmethod
     def restore(self, saved: dict[str, Any]) -> None: ...
+
+    def export(self, folder: Path) -> None:  # noqa: B027
+        """Add any files of its own to the run folder, when training ends."""
 
     def close(self) -> None:  # noqa: B027
         """Release workers and environments."""

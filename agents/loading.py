@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..circuits.errors import InputError, quoted, unknown
+from ..circuits.errors import InputError, quoted, require, unknown
 from ..circuits.files import PathLike, located, read_json
 from ..envs.recipe import Recipe
 from .policy import FORMAT_VERSION, Interface, Policy
-from .registry import FOREIGN_FORMATS, POLICY_KINDS, resolve
+from .registry import FOREIGN_FORMATS, POLICY_EXTRAS, POLICY_KINDS, resolve
 
 POLICY_FILE = "policy.json"
 PRETRAINED = Path(__file__).parent / "pretrained"
@@ -37,6 +37,8 @@ def load(
         if data["kind"] not in POLICY_KINDS:
             raise unknown("kind of policy", data["kind"], POLICY_KINDS)
         trained_on = Recipe(str(data["env"]["id"]), dict(data["env"]["args"]))
+        if data["kind"] in POLICY_EXTRAS:
+            require(*POLICY_EXTRAS[data["kind"]])
         kind: type[Policy] = resolve(POLICY_KINDS[data["kind"]])
         policy = kind.from_saved(data, path, Interface(**data["interface"]), trained_on)
         policy.notes = dict(data["notes"])

@@ -19,22 +19,26 @@ from .loading import reading_saved
 
 _SURVEY_STEPS = 2000
 _UNBOUNDED = 1e30
+_MAX_OBSERVATIONS = 10_000
+
+
+def check_observations(env: gym.Env[Any, Any], name: str) -> None:
+    if not isinstance(space := env.observation_space, gym.spaces.Box):
+        raise InputError(
+            f"{name} has {type(space).__name__} observations, but agents need a Box; "
+            "register it with gymnasium.wrappers.FlattenObservation around it"
+        )
+    if (size := gym.spaces.flatdim(space)) > _MAX_OBSERVATIONS:
+        raise InputError(
+            f"{name} has {size:,} observations, over the limit of {_MAX_OBSERVATIONS:,}"
+        )
 
 
 def check_spaces(env: gym.Env[Any, Any], name: str) -> None:
-    observations, actions = env.observation_space, env.action_space
-    if not isinstance(observations, gym.spaces.Box):
+    check_observations(env, name)
+    if not isinstance(space := env.action_space, gym.spaces.Box | gym.spaces.Discrete):
         raise InputError(
-            f"{name} has {type(observations).__name__} observations, but this agent needs a Box; "
-            "register it with gymnasium.wrappers.FlattenObservation around it"
-        )
-    if not isinstance(actions, gym.spaces.Box | gym.spaces.Discrete):
-        raise InputError(
-            f"{name} has {type(actions).__name__} actions, but this agent needs Box or Discrete"
-        )
-    if (size := gym.spaces.flatdim(observations)) > 2000:
-        raise InputError(
-            f"{name} has {size:,} observations; the limit is 2,000, so extract features"
+            f"{name} has {type(space).__name__} actions, but a circuit needs Box or Discrete"
         )
 
 

@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -23,6 +24,8 @@ def start_pool(workers: int, prepare: Callable[[], None] | None = None) -> Any:
     """
     from joblib.externals.loky import ProcessPoolExecutor
 
+    # It replaces a worker whose memory grows, as it does on importing PyTorch. No work is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs")
     start = (os.getpid(), prepare)
     return ProcessPoolExecutor(workers, initializer=_serve, initargs=start, env=_ONE_THREAD)
 

@@ -22,6 +22,16 @@ class Agent:
     extra: tuple[str, str] | None = None
 
 
+_SB3 = ("sb3_contrib", "baselines")
+_CONTINUOUS = ("control",)
+_EVERY_KIND = (*_CONTINUOUS,)
+
+
+def _baseline(name: str, learner: str, summary: str, kinds: tuple[str, ...] = _EVERY_KIND) -> Agent:
+    needs = "it has no binary actions"
+    return Agent(name, f"{summary} (SB3)", f"baselines.learner:{learner}", kinds, needs, _SB3)
+
+
 _AGENTS = (
     Agent(
         "tw",
@@ -30,12 +40,21 @@ _AGENTS = (
         ("control",),
         "it maps a few observations to a few actions",
     ),
+    _baseline("ppo", "PpoLearner", "proximal policy optimisation"),
+    _baseline("recurrent-ppo", "RecurrentPpoLearner", "PPO with an LSTM"),
+    _baseline("sac", "SacLearner", "soft actor-critic", _CONTINUOUS),
+    _baseline("td3", "Td3Learner", "twin delayed DDPG", _CONTINUOUS),
+    _baseline("ars", "ArsLearner", "augmented random search", _CONTINUOUS),
+    Agent("random", "random actions", "random_agent:RandomLearner", _EVERY_KIND, ""),
 )
 AGENTS = {agent.name: agent for agent in _AGENTS}
 
 POLICY_KINDS = {
     "circuit": "circuit_policy:CircuitPolicy",
+    "baseline": "baselines.policy:BaselinePolicy",
+    "random": "random_agent:RandomPolicy",
 }
+POLICY_EXTRAS = {"baseline": _SB3}
 
 # Other projects' files, known by their suffix or by a key of their JSON.
 FOREIGN_FORMATS = {

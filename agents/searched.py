@@ -16,6 +16,8 @@ from .searches import SEARCHES
 from .searches.base import Objective, Problem, Trials
 from .settings import setting
 
+_MANY_STEPS = 20_000_000  # a smaller budget calls for small batches, however fast they are
+
 PolicyMaker = Callable[[np.ndarray], Policy]
 
 
@@ -54,9 +56,8 @@ class SearchLearner(Learner):
     ) -> None:
         job, settings = self.job, self.settings
         objective = Objective(settings.episodes, settings.worst)
-        # Other arguments make another task, whose best return is unknown.
-        threshold = None if job.recipe.args else job.recipe.task.threshold
-        problem = Problem(space, objective, threshold, cheap, job.iterations)
+        cheap = cheap and (job.steps is None or job.steps >= _MANY_STEPS)
+        problem = Problem(space, objective, job.recipe.threshold, cheap, job.iterations)
         self._search = SEARCHES[settings.search](problem, job.seed)
         self._make_policy, self._rollouts, self.on_twin = make_policy, rollouts, rollouts.on_twin
         if self.on_twin:
@@ -64,9 +65,16 @@ class SearchLearner(Learner):
 
     def advance(self, stop: Stop) -> None:
         returns, steps = self._rollouts.play(self._search.ask(), stop)
+        if self.job.steps is not None and self.env_steps + steps > self.job.steps:
+            self.env_steps = self.job.steps  # the budget ended within this batch: learn nothing
+            return
         self._search.tell(returns)
         self.env_steps += steps
         self._take_stock()
+
+    @property
+    def revision(self) -> float:
+        return self.estimate
 
     def policy(self) -> Policy:
         return self._make_policy(self._search.state.best)

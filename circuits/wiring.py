@@ -73,7 +73,7 @@ class Synapse:
 
 @dataclass(frozen=True)
 class Circuit:
-    """An immutable circuit. Observations set the `sensory` neurons; actions read the `motor` ones."""
+    """Immutable. Observations set the `sensory` neurons; actions read the `motor` ones."""
 
     neurons: tuple[Neuron, ...]
     synapses: tuple[Synapse, ...]

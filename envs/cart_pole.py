@@ -79,7 +79,7 @@ class CartPoleEnv(Box2DEnv):
 
 
 def _draw_starts(rng: np.random.Generator, count: int) -> np.ndarray:
-    """The observation, then x and y (from the hinge's height) of the pole's centre, and their rates."""
+    """The observation, then the pole's centre (y from the hinge's height) and its velocity."""
     states = np.zeros((count, 8))
     states[:, :4] = rng.uniform(-START_RANGES, START_RANGES, (count, 4))
     states[:, 4], states[:, 5] = _REACH * np.sin(states[:, 2]), _REACH * np.cos(states[:, 2])

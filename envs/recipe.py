@@ -41,6 +41,11 @@ class Recipe:
     def task(self) -> Task:
         return TASKS.get(self.name) or Task(self.name, threshold=self.spec().reward_threshold)
 
+    @property
+    def threshold(self) -> float | None:
+        """The return that counts as solved. Other arguments make another task, which has none."""
+        return None if self.args else self.task.threshold
+
     def portable(self) -> "Recipe":
         """The same environment, with the contents of its files in place of their paths."""
         args = dict(self.args)

@@ -7,16 +7,21 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .comparison import Comparison, compare
     from .evaluation import Evaluation, evaluate
+    from .studies.running import reproduce
     from .training import Run, train
 
 _HOMES = {
+    "Comparison": "comparison",
+    "compare": "comparison",
+    "reproduce": "studies.running",
     "Evaluation": "evaluation",
     "Run": "training",
     "evaluate": "evaluation",
     "train": "training",
 }
-__all__ = ["Evaluation", "Run", "evaluate", "train"]
+__all__ = ["Comparison", "Evaluation", "Run", "compare", "evaluate", "reproduce", "train"]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .commands import catalogue, evaluate, measure, train
+from .commands import catalogue, compare, evaluate, measure, train
 
 USER_MISTAKE, INTERRUPTED = 2, 130
 _HELP = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
@@ -23,7 +23,14 @@ def nervegym(context: click.Context) -> None:
         click.echo(context.get_help())
 
 
-for _command in (train.train, evaluate.evaluate, catalogue.catalogue, measure.bench):
+for _command in (
+    train.train,
+    evaluate.evaluate,
+    catalogue.catalogue,
+    compare.compare,
+    measure.reproduce,
+    measure.bench,
+):
     nervegym.add_command(_command)
 
 
@@ -33,7 +40,7 @@ def main(arguments: Sequence[str] | None = None, command: str | None = None) -> 
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            chosen.main(arguments, standalone_mode=False, **_HELP)  # type: ignore[call-overload]
+            status = chosen.main(arguments, standalone_mode=False, **_HELP)  # type: ignore[call-overload]
     except click.ClickException as error:
         return _fail(error.format_message(), USER_MISTAKE)
     except (click.Abort, KeyboardInterrupt) as error:
@@ -44,7 +51,7 @@ def main(arguments: Sequence[str] | None = None, command: str | None = None) -> 
         if not isinstance(error, InputError) or os.environ.get("NERVEGYM_TRACEBACK"):
             raise
         return _fail(str(error), USER_MISTAKE)
-    return 0
+    return int(status or 0)
 
 
 def _fail(message: str, status: int) -> int:

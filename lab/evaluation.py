@@ -97,7 +97,7 @@ def paired(
         # A lone file may come from anyone, and importing a module runs it.
         if not isinstance(source, Policy) and not Path(source).expanduser().is_dir():
             raise InputError(
-                f"this policy's environment is in a module; to import it, give --env {quoted(own.id)}"
+                f"the environment is in a module; to import it, give --env {quoted(own.id)}"
             )
     elif env is None:
         wanted = Recipe(own.name)

@@ -1,6 +1,5 @@
 """The look of every figure, and a run's learning curve. No figure needs a display or pyplot."""
 
-import io
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,14 +39,6 @@ def literal(text: str) -> str:
 def save_figure(figure: Figure, path: PathLike) -> None:
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=130)
-
-
-def as_svg(figure: Figure) -> str:
-    text = io.StringIO()
-    figure.savefig(
-        text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    )
-    return text.getvalue()
 
 
 def learning_curve(

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import multiprocessing
 import signal
 import threading
 import time
@@ -107,13 +108,13 @@ class Loop:
     def _score(self) -> float:
         learner, recipe, began = self._learner, self._plan.recipe, time.perf_counter()
         self._tracked_steps = learner.env_steps
-        if learner.estimate != self._tracked[0]:  # or else the policy is the same
+        if learner.revision != self._tracked[0]:
             self._arena = self._arena or Arena(lambda: Guarded(recipe.make()))
             seeds = range(CURVE_SEED, CURVE_SEED + recipe.task.evaluation_episodes)
             policy, played = learner.policy(), []  # type: ignore[var-annotated]
             while len(played) < len(seeds) and sum(each.steps for each in played) < _TRACK_STEPS:
                 played += self._arena.play(policy, seeds[len(played) :][:_TRACK_BATCH])
-            self._tracked = learner.estimate, float(np.mean([each.total_reward for each in played]))
+            self._tracked = learner.revision, float(np.mean([each.total_reward for each in played]))
         self._started += time.perf_counter() - began
         return self._tracked[1]
 
@@ -130,12 +131,13 @@ class Loop:
         if not self.rows or self.rows[-1]["env_steps"] != self._learner.env_steps:
             self._log(track=False)
         self._save()
+        self._learner.export(self._folder.path)
         if self._arena is not None:
             self._arena.close()
 
     @contextlib.contextmanager
     def _deferring_interrupts(self) -> Iterator[None]:
-        """The first Ctrl-C, or a scheduler's SIGTERM, ends the run tidily; a second is not delayed."""
+        """The first Ctrl-C or SIGTERM ends the run tidily; a second is not delayed."""
 
         def note(*_: Any) -> None:
             if self.interrupted:
@@ -143,7 +145,8 @@ class Loop:
             self.interrupted = True
 
         on_main_thread = threading.current_thread() is threading.main_thread()
-        numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+        in_worker = multiprocessing.parent_process() is not None  # its parent decides when it ends
+        numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread and not in_worker else ()
         before = {number: signal.signal(number, note) for number in numbers}
         try:
             yield

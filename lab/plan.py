@@ -31,6 +31,9 @@ class Budget:
     def __bool__(self) -> bool:
         return any(dataclasses.astuple(self))
 
+    def __str__(self) -> str:
+        return " or ".join(f"{limit:,.15g} {name}" for name, limit in vars(self).items() if limit)
+
     def share_used(self, seconds: float, iterations: int, steps: int) -> float:
         pairs = ((seconds, self.seconds), (iterations, self.iterations), (steps, self.steps))
         return max(used / limit for used, limit in pairs if limit)

@@ -8,7 +8,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ..agents.learner import Job, Learner
+from ..agents.learner import Job, Learner, never
 from ..agents.loading import load
 from ..agents.policy import Policy
 from ..agents.processes import available_cores
@@ -84,10 +84,7 @@ def train(
     request = _Request(
         env, env_args or {}, agent, settings, seed, Budget(seconds, iterations, steps)
     )
-    if out is None:
-        folder = RunFolder.default_for(request.plan(), latest=resume)
-    else:
-        folder = RunFolder(out)
+    folder = RunFolder.default_for(request.plan(), resume) if out is None else RunFolder(out)
     resume = resume and folder.config.exists()
     plan = request.plan_to_resume(folder) if resume else request.plan()
     return carry_out(plan, folder, workers, resume, tensorboard, track, progress)
@@ -136,6 +133,17 @@ def make_learner(plan: Plan, workers: int) -> Learner:
     kind, budget = learner_class(plan.agent), plan.budget
     job = Job(plan.recipe, plan.seed, workers, budget.iterations, budget.steps)
     return kind(job, filled(kind.settings_class, plan.settings, plan.agent))
+
+
+def train_in_memory(plan: Plan) -> Learner:
+    """For studies: one core, no folder, and a budget of iterations or steps."""
+    with contextlib.closing(make_learner(plan, 1)) as learner, threadpool_limits(1):
+        while (
+            not learner.finished
+            and plan.budget.share_used(0, learner.iterations, learner.env_steps) < 1
+        ):
+            learner.advance(never)
+    return learner
 
 
 def _conclude(

@@ -114,7 +114,7 @@ class AutoSearch(Search):
             points, scores = np.hstack([state.teams, points]), np.hstack([state.scores, scores])
         state.teams, state.scores = _best_of(points, scores, effort.teams * _SMALLEST_TEAM)
         state.screened += 1
-        if state.screened == effort.screen_batches:
+        if state.screened >= effort.screen_batches:
             state.teams = state.teams.reshape(_SMALLEST_TEAM, effort.teams, -1).swapaxes(0, 1)
             state.scores = state.scores.reshape(_SMALLEST_TEAM, effort.teams).T
             state.phase, state.generation, state.records = "audit", 0, []
@@ -152,7 +152,7 @@ class AutoSearch(Search):
         state.phase, state.screened, state.best_before_round = "screen", 0, state.best_estimate
 
     def _at_ceiling(self, returns: np.ndarray, negligible: float) -> bool:
-        """Different circuits earn the best return from every start: the task has no more to give."""
+        """Different circuits earn the best return from every start: there is no more to get."""
         if self.problem.threshold is None or returns.shape[1] == 1:
             return False
         lowest = min(returns.min(), self.state.scores[:, 0].max())

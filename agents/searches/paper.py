@@ -85,7 +85,7 @@ class PaperSearch(Search):
         return int(len(estimates) - first)
 
     def _noises(self) -> list[_Noise]:
-        """Groups that the paper does not have move like its weights, in proportion to their range."""
+        """Groups that the paper lacks move like its weights, in proportion to their range."""
         noises = []
         for name, axes in self.space.groups.items():
             unit = float(np.max((self.space.high - self.space.low)[axes], initial=0)) / 3

@@ -10,6 +10,8 @@ from typing import Any
 
 import click
 
+from ..values import parse_value
+
 
 def parse_pairs(_: Any, option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
     values = {}
@@ -17,19 +19,8 @@ def parse_pairs(_: Any, option: click.Parameter, pairs: tuple[str, ...]) -> dict
         key, equals, text = pair.partition("=")
         if not (equals and key.strip()):
             raise click.UsageError(f"{option.opts[0]} takes KEY=VALUE, not {pair!r}")
-        values[key.strip()] = _parse_value(text.strip())
+        values[key.strip()] = parse_value(text.strip())
     return values
-
-
-def _parse_value(text: str) -> Any:
-    """JSON if it is JSON, with Python's spelling of true, false and null; or else the text."""
-    words = {"true": True, "false": False, "none": None}
-    if text.lower() in words:
-        return words[text.lower()]
-    for parse in (json.loads, int, float):
-        with contextlib.suppress(ValueError, RecursionError):
-            return parse(text)
-    return text
 
 
 def pairs_option(flag: str, name: str, about: str) -> Any:
@@ -50,7 +41,7 @@ scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Run on t
 
 @contextlib.contextmanager
 def stdout_reserved() -> Iterator[None]:
-    """Send whatever an environment or a library prints to stderr, so that stdout has results only."""
+    """Send what an environment or a library prints to stderr, so that stdout has results only."""
     sys.stdout.flush()
     kept = os.dup(1)
     os.dup2(2, 1)
