@@ -1,6 +1,7 @@
 """A neural controller as a policy."""
 
 import math
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,6 +20,7 @@ class CircuitPolicy(Policy):
     """Its state is one array: the potential of each neuron in `controller.names`."""
 
     kind = "circuit"
+    export_actions = ""  # what the exported controller puts out, if not the task's actions
 
     def __init__(
         self, controller: Controller, interface: Interface, env: Recipe, learned_maps: bool = False
@@ -37,8 +39,24 @@ class CircuitPolicy(Policy):
         learned = sum(each.weights.size + each.bias.size for each in maps) * self.learned_maps
         return self.controller.parameter_count + learned
 
-    def with_controller(self, controller: Controller) -> Self:
+    def without(self, links: Collection[str] = (), neurons: Collection[str] = ()) -> Self:
+        """A lesioned copy."""
+        controller = self.controller.without(set(links), set(neurons))
         return type(self)(controller, self.interface, self.env, self.learned_maps)
+
+    def describe(self) -> str:
+        controller = self.controller
+        size = f"{len(controller.names):,} neurons, {len(controller.links):,} synapses"
+        return f"A {controller.model} circuit of {size} and {self.parameter_count:,} parameters"
+
+    def probe(self, state: State) -> dict[str, np.ndarray]:
+        return {"potential": state[0][0].copy()}
+
+    def named_signals(self, signals: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        controller, potentials = self.controller, signals["potential"]
+        names = [f"potential.{name}" for name in controller.names]
+        names += [f"current.{link.name}" for link in controller.links]
+        return dict(zip(names, [*potentials.T, *controller.currents(potentials).T], strict=True))
 
     def begin(self, observations: np.ndarray) -> State:
         potentials = self.controller.rest(len(observations))

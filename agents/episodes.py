@@ -67,6 +67,9 @@ class Arena:
                 report(len(episodes))
         return episodes
 
+    def mean_return(self, policy: Policy, seeds: Sequence[int]) -> float:
+        return float(np.mean([episode.total_reward for episode in self.play(policy, seeds)]))
+
     def close(self) -> None:
         for env in self.envs:
             env.close()

@@ -12,7 +12,7 @@ import gymnasium as gym
 import numpy as np
 
 from ..circuits.errors import InputError, quoted
-from ..circuits.files import PathLike, write_json
+from ..circuits.files import PathLike, check_suffix, write_json
 from ..envs.recipe import Recipe
 
 FORMAT_VERSION = 1
@@ -73,6 +73,17 @@ class Policy(ABC):
     def act(self, observations: np.ndarray, state: State, deterministic: bool = True) -> np.ndarray:
         """A row of actions for each observation. `state` is advanced in place."""
 
+    def describe(self) -> str:
+        return f"A {self.kind} policy with {self.parameter_count:,} parameters"
+
+    def probe(self, state: State) -> dict[str, np.ndarray]:
+        """Copies of what is worth recording of the first episode's state."""
+        return {}
+
+    def named_signals(self, signals: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """A table's columns, from probes that are stacked into a row for each step."""
+        return {}
+
     def predict(
         self,
         observation: Any,
@@ -99,8 +110,7 @@ class Policy(ABC):
     def save(self, path: PathLike) -> None:
         """Write a JSON file that `load` reads. Large arrays go in a file beside it."""
         path = Path(path).expanduser()
-        if path.suffix.lower() != ".json":
-            raise InputError(f"a policy's file name must end in .json, not {quoted(path.name)}")
+        check_suffix(path, ".json")
         header = {
             "format_version": FORMAT_VERSION,
             "kind": self.kind,

@@ -109,6 +109,12 @@ class ConductanceController(Controller):
         acting = self._synapses[integrated[self._synapses["target"]]]
         return int(3 * integrated.sum() + 2 * len(acting) - acting["gap"].sum())
 
+    @property
+    def resting_levels(self) -> np.ndarray:
+        return np.where(
+            self._neurons["integrated"], self._neurons["leak_potential"], self.rest()[0]
+        )
+
     def rest(self, episodes: int = 1) -> np.ndarray:
         return np.tile(resting_potentials(self.circuit), (episodes, 1))
 

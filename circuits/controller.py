@@ -48,6 +48,11 @@ class Controller(ABC):
     def parameter_count(self) -> int:
         """The parameters of the neurons and synapses that have an effect."""
 
+    @property
+    @abstractmethod
+    def resting_levels(self) -> np.ndarray:
+        """The potential to which each neuron relaxes without input."""
+
     @abstractmethod
     def rest(self, episodes: int = 1) -> np.ndarray:
         """The potentials at which episodes start."""

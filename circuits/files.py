@@ -149,6 +149,15 @@ def located(path: PathLike, line: int | None = None) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
+def check_suffix(path: PathLike, *suffixes: str) -> str:
+    """The name's suffix, which must be one of these, so that a slip cannot overwrite an input."""
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        raise InputError(
+            f"the file's name must end in {' or '.join(suffixes)}, not {quoted(str(path))}"
+        )
+    return suffix
+
+
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path beside `path`, which takes its place once completely written."""

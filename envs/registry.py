@@ -39,6 +39,8 @@ class Task:
     wiring: str = "tap-withdrawal"
     sensors: tuple[Port, ...] = ()
     motors: tuple[Port, ...] = ()
+    observations: tuple[str, ...] = ()
+    actions: tuple[str, ...] = ()
     evaluation_episodes: int = 100
     measures: tuple[str, ...] = ()
     file_readers: dict[str, str] = field(default_factory=dict)
@@ -51,6 +53,8 @@ def _two_sensors(first: tuple[int, float], second: tuple[int, float]) -> tuple[P
 def _one_motor(scale: float) -> tuple[Port, ...]:
     return (Port(0, scale, "FWD", "REV"),)
 
+
+_POLE_ON_CART = ("position", "velocity", "angle", "angular_velocity")
 
 # The thresholds of the five control tasks are Table 2 of Lechner, Hasani and Grosu (2018).
 _TASKS = (
@@ -65,6 +69,8 @@ _TASKS = (
         worst=10,
         sensors=_two_sensors((2, 0.12), (0, 1.0)),
         motors=_one_motor(0.3),
+        observations=_POLE_ON_CART,
+        actions=("force",),
     ),
     Task(
         "TWMountainCar-v0",
@@ -77,6 +83,8 @@ _TASKS = (
         episodes=20,
         worst=20,
         sensors=_two_sensors((0, 1.0), (1, 0.02)),
+        observations=("position", "velocity"),
+        actions=("force",),
         motors=_one_motor(1.0),
     ),
     Task(
@@ -88,6 +96,8 @@ _TASKS = (
         episodes=20,
         worst=20,
         sensors=_two_sensors((0, 0.8), (1, 1.5)),
+        observations=("position", "velocity"),
+        actions=("force",),
         motors=_one_motor(1.0),
     ),
     Task(
@@ -99,6 +109,8 @@ _TASKS = (
         episodes=20,
         worst=10,
         sensors=_two_sensors((2, 0.15), (3, 1.0)),
+        observations=_POLE_ON_CART,
+        actions=("force",),
         motors=_one_motor(1.0),
     ),
     Task(
@@ -113,6 +125,8 @@ _TASKS = (
         wiring="parking",
         sensors=(Port(0, 1, "PVD"), Port(1, 1, "PLM"), Port(2, 1, "AVM"), Port(3, 1, "ALM")),
         motors=(Port(0, 1, "FWD", "REV"), Port(1, 1, "LFT", "RGT")),
+        observations=("x", "y", "start_signal", "heading"),
+        actions=("speed", "turn"),
         evaluation_episodes=1,
         file_readers={"course": "course:read_course"},
     ),

@@ -7,21 +7,45 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .c_export import export
     from .comparison import Comparison, compare
     from .evaluation import Evaluation, evaluate
+    from .inspection.lesions import Pruned, lesions, prune
+    from .inspection.recording import record
+    from .inspection.report import figures, report
+    from .inspection.video import video
     from .studies.running import reproduce
     from .training import Run, train
 
-_HOMES = {
-    "Comparison": "comparison",
-    "compare": "comparison",
-    "reproduce": "studies.running",
-    "Evaluation": "evaluation",
-    "Run": "training",
-    "evaluate": "evaluation",
-    "train": "training",
+_NAMES_IN = {
+    "c_export": "export",
+    "comparison": "Comparison compare",
+    "evaluation": "Evaluation evaluate",
+    "inspection.lesions": "Pruned lesions prune",
+    "inspection.recording": "record",
+    "inspection.report": "figures report",
+    "inspection.video": "video",
+    "studies.running": "reproduce",
+    "training": "Run train",
 }
-__all__ = ["Comparison", "Evaluation", "Run", "compare", "evaluate", "reproduce", "train"]
+_HOMES = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
+__all__ = [
+    "Comparison",
+    "Evaluation",
+    "Pruned",
+    "Run",
+    "compare",
+    "evaluate",
+    "export",
+    "figures",
+    "lesions",
+    "prune",
+    "record",
+    "report",
+    "reproduce",
+    "train",
+    "video",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .commands import catalogue, compare, evaluate, measure, train
+from .commands import catalogue, compare, evaluate, measure, ship, train
 
 USER_MISTAKE, INTERRUPTED = 2, 130
 _HELP = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
@@ -28,6 +28,8 @@ for _command in (
     evaluate.evaluate,
     catalogue.catalogue,
     compare.compare,
+    ship.prune,
+    ship.export,
     measure.reproduce,
     measure.bench,
 ):

@@ -154,7 +154,7 @@ def _conclude(
     episodes: int | None,
     progress: bool,
 ) -> Run:
-    from .figures import learning_curve, save_figure
+    from .plotting import learning_curve, save_figure
 
     evaluation = None
     try:

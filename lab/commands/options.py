@@ -32,6 +32,7 @@ def pairs_option(flag: str, name: str, about: str) -> Any:
 env_args_option = pairs_option(
     "--env-arg", "env_args", "An argument of the environment; repeatable."
 )
+env_option = click.option("--env", metavar="ID", help="Where to play.  [default: where it trained]")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 workers_option = click.option(
     "--workers", type=int, metavar="N", help="Cores to use.  [default: all]"

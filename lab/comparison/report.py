@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..benchmarks import describe_machine
-from ..figures import GREY, PALETTE, literal, new_figure
 from ..pages import note, picture, section, table, tag, write_page
 from ..plan import Budget
+from ..plotting import GREY, PALETTE, literal, new_figure
 from .summary import (
     BOOTSTRAP_DRAWS,
     Result,

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from ..evaluation import evaluate
-from ..figures import BLUE, new_figure
 from ..plan import Budget, Plan
+from ..plotting import BLUE, new_figure
 from ..training import train_in_memory
 from .workbench import Claim, Findings, Workbench
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from ...circuits.errors import InputError, unknown
 from ...circuits.files import PathLike, read_json, write_json
-from ..figures import save_figure
 from ..pages import Html, data_url, note, section, table, tag, write_page
+from ..plotting import save_figure
 from ..progress import say
 from ..run_folder import RunFolder
 from ..spread import spreading

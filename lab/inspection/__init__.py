@@ -1,0 +1,1 @@
+"""Seeing inside a policy: recordings, lesions, robustness, videos and the report."""
