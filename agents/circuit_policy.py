@@ -9,40 +9,44 @@ import numpy as np
 
 from ..circuits.conductance import ConductanceController
 from ..circuits.controller import Controller
+from ..circuits.ctrnn_controller import CtrnnController
 from ..circuits.errors import InputError, unknown
 from ..envs.recipe import Recipe
 from .policy import Interface, Policy, State
 
-_MODELS: dict[str, type[Controller]] = {each.model: each for each in (ConductanceController,)}
+_MODELS: dict[str, type[Controller]] = {
+    each.model: each for each in (ConductanceController, CtrnnController)
+}
 
 
 class CircuitPolicy(Policy):
-    """Its state is one array: the potential of each neuron in `controller.names`."""
+    """Its state is one array: the potential of each neuron in `controller.names`.
+
+    `map_parameters` counts what was learned in the sensor and motor maps.
+    """
 
     kind = "circuit"
     export_actions = ""  # what the exported controller puts out, if not the task's actions
 
     def __init__(
-        self, controller: Controller, interface: Interface, env: Recipe, learned_maps: bool = False
+        self, controller: Controller, interface: Interface, env: Recipe, map_parameters: int = 0
     ) -> None:
         super().__init__(interface, env)
-        self.controller, self.learned_maps = controller, learned_maps
-        motors = controller.motors
-        actions = len(motors.bias) if motors.first_choice is None else 1
+        self.controller, self.map_parameters = controller, map_parameters
         shapes = (interface.observation_shape, interface.action_shape)
-        if (controller.sensors.weights.shape[1], actions) != tuple(map(math.prod, shapes)):
+        if (controller.sensors.weights.shape[1], controller.motors.actions) != tuple(
+            map(math.prod, shapes)
+        ):
             raise InputError(f"the circuit's sensor and motor maps do not fit {interface}")
 
     @property
     def parameter_count(self) -> int:
-        maps = (self.controller.sensors, self.controller.motors)
-        learned = sum(each.weights.size + each.bias.size for each in maps) * self.learned_maps
-        return self.controller.parameter_count + learned
+        return self.controller.parameter_count + self.map_parameters
 
     def without(self, links: Collection[str] = (), neurons: Collection[str] = ()) -> Self:
         """A lesioned copy."""
         controller = self.controller.without(set(links), set(neurons))
-        return type(self)(controller, self.interface, self.env, self.learned_maps)
+        return type(self)(controller, self.interface, self.env, self.map_parameters)
 
     def describe(self) -> str:
         controller = self.controller
@@ -74,7 +78,10 @@ class CircuitPolicy(Policy):
 
     def to_saved(self, path: Path) -> dict[str, Any]:
         controller = self.controller
-        return {"model": controller.model, "learned_maps": self.learned_maps} | controller.to_dict()
+        return {
+            "model": controller.model,
+            "map_parameters": self.map_parameters,
+        } | controller.to_dict()
 
     @classmethod
     def from_saved(
@@ -83,5 +90,5 @@ class CircuitPolicy(Policy):
         if data["model"] not in _MODELS:
             raise unknown("neuron model", data["model"], _MODELS)
         return cls(
-            _MODELS[data["model"]].from_dict(data), interface, env, bool(data["learned_maps"])
+            _MODELS[data["model"]].from_dict(data), interface, env, int(data["map_parameters"])
         )

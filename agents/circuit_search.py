@@ -1,4 +1,4 @@
-"""What searched neural controllers share: their sensors, and playing on a twin if there is one."""
+"""What searched neural controllers share: the choice of sensors, and their scaling."""
 
 import contextlib
 import dataclasses
@@ -13,18 +13,15 @@ import numpy as np
 
 from ..circuits.controller import Controller
 from ..circuits.lanes import LanePrograms
-from ..circuits.parameters import Scaling
+from ..circuits.parameters import MAP_RANGES, Scaling
 from ..circuits.space import SearchSpace
 from ..envs.recipe import Guarded, Recipe
-from ..envs.registry import TASKS
 from . import ports
 from .circuit_policy import CircuitPolicy
-from .fused import TwinRollouts
 from .learner import Job, training_seeds
 from .policy import Interface
-from .searched import Rollouts, SearchLearner, SearchSettings
+from .searched import SearchLearner, SearchSettings
 from .settings import setting
-from .stepped import SteppedRollouts
 
 
 class Family(Protocol):
@@ -40,7 +37,6 @@ class CircuitSettings(SearchSettings):
     observe: str | None = setting(
         None, "the paper's sensors, or learned maps over all observations", choices=("paper", "all")
     )
-    twin: bool = setting(True, "train on the task's compiled twin, if it has one")
 
 
 class CircuitLearner(SearchLearner):
@@ -50,18 +46,8 @@ class CircuitLearner(SearchLearner):
         with contextlib.closing(recipe.make()) as env:
             ports.check_spaces(env, recipe.name)
             family, compile = self.build(env)
-            learned_maps = self.settings.observe == "all"
-            make_policy = functools.partial(
-                _policy, family, Interface.of(env), recipe, learned_maps
-            )
-            # A user's subclass or wrapper would inherit a twin that no longer describes it.
-            twin = env.unwrapped.twin() if settings.twin and recipe.name in TASKS else None  # type: ignore[attr-defined]
-            rollouts: Rollouts
-            if twin is None:
-                rollouts = SteppedRollouts(recipe, make_policy, family.space.start, job.workers)
-            else:
-                rollouts = TwinRollouts(env, twin, compile, job.workers)
-        self.prepare(family.space, make_policy, rollouts, cheap=twin is not None)
+            make_policy = functools.partial(_policy, family, Interface.of(env), recipe)
+            self.prepare(env, family.space, make_policy, compile)
 
     @abstractmethod
     def build(self, env: gym.Env[Any, Any]) -> tuple[Family, Callable[[np.ndarray], LanePrograms]]:
@@ -79,6 +65,9 @@ class CircuitLearner(SearchLearner):
 
 
 def _policy(
-    family: Family, interface: Interface, recipe: Recipe, learned_maps: bool, vector: np.ndarray
+    family: Family, interface: Interface, recipe: Recipe, vector: np.ndarray
 ) -> CircuitPolicy:
-    return CircuitPolicy(family.controller(vector), interface, recipe, learned_maps)
+    in_maps = sum(
+        axes.stop - axes.start for g, axes in family.space.groups.items() if g in MAP_RANGES
+    )
+    return CircuitPolicy(family.controller(vector), interface, recipe, in_maps)

@@ -11,10 +11,11 @@ from numba import types
 from ..circuits.jit import inline, kernel
 from ..circuits.lanes import CONTROLLER_STEP, LanePrograms
 from ..circuits.simd import BLOCK, LANES, any_lane, load, maximum, new_block, store
+from ..envs.recipe import step_limit
 from ..envs.twin import REWARD, TERMINATED, TWIN_STEP, Twin
 from .crew import Crew, increment
 from .learner import Abandoned, Stop
-from .searched import Rollouts
+from .rollouts import Rollouts
 from .searches.base import Trials
 
 # Large circuits are played a few at a time, to bound memory and the wait after Ctrl-C.
@@ -28,8 +29,6 @@ _RETURN, _STEPS, _BUSY = range(3)
 class TwinRollouts(Rollouts):
     """A search's trials on an environment's twin. `compile` makes programs of candidates."""
 
-    on_twin = True
-
     def __init__(
         self,
         env: gym.Env[Any, Any],
@@ -37,9 +36,8 @@ class TwinRollouts(Rollouts):
         compile: Callable[[np.ndarray], LanePrograms],
         workers: int,
     ) -> None:
-        assert env.spec is not None and env.spec.max_episode_steps is not None
         observations = gym.spaces.flatdim(env.observation_space)
-        self._fused = FusedRollouts(twin, observations, env.spec.max_episode_steps, workers)
+        self._fused = FusedRollouts(twin, observations, step_limit(env), workers)
         self._twin, self._compile = twin, compile
 
     def play(self, trials: Trials, stop: Stop) -> tuple[np.ndarray, int]:
@@ -82,7 +80,7 @@ class FusedRollouts:
         starts = np.ascontiguousarray(starts, np.float32)
         returns = np.empty((len(programs.constants), starts.shape[1]))
         next_episode = np.zeros(1, np.int64)
-        steps = _pointer_to(programs.step, CONTROLLER_STEP), _pointer_to(self._twin.step, TWIN_STEP)
+        steps = pointer_to(programs.step, CONTROLLER_STEP), pointer_to(self._twin.step, TWIN_STEP)
 
         def work() -> int:
             rows = (programs.constants.shape[1], len(programs.state), starts.shape[2])
@@ -103,7 +101,8 @@ class FusedRollouts:
 
 
 @functools.cache
-def _pointer_to(step: Any, signature: Any) -> Any:
+def pointer_to(step: Any, signature: Any) -> Any:
+    """A kernel as an argument for another."""
     return types.CompileResultWAP(step.get_compile_result(signature))
 
 

@@ -93,12 +93,26 @@ def paper_maps(circuit: Circuit, task: Task, env: gym.Env[Any, Any]) -> tuple[Se
 
 def blank_maps(circuit: Circuit, env: gym.Env[Any, Any]) -> tuple[SensorMap, MotorMap]:
     """Maps of the right shape, with every weight zero."""
-    inputs, actions = gym.spaces.flatdim(env.observation_space), env.action_space
-    sensors = SensorMap(np.zeros((len(circuit.sensory), inputs)), np.zeros(len(circuit.sensory)))
-    low, high = action_limits(actions)
+    inputs, count = gym.spaces.flatdim(env.observation_space), len(circuit.sensory)
+    return SensorMap(np.zeros((count, inputs)), np.zeros(count)), blank_motors(
+        len(circuit.motor), env
+    )
+
+
+def blank_motors(neurons: int, env: gym.Env[Any, Any]) -> MotorMap:
+    low, high = action_limits(actions := env.action_space)
     first_choice = int(actions.start) if isinstance(actions, gym.spaces.Discrete) else None
-    weights = np.zeros((len(low), len(circuit.motor)))
-    return sensors, MotorMap(weights, np.zeros(len(low)), low, high, first_choice=first_choice)
+    weights = np.zeros((len(low), neurons))
+    return MotorMap(weights, np.zeros(len(low)), low, high, first_choice=first_choice)
+
+
+def observed(env: gym.Env[Any, Any], task: Task, observe: str) -> np.ndarray:
+    """The indices of the observations that `paper` or `all` stands for."""
+    if observe == "all":
+        return np.arange(gym.spaces.flatdim(env.observation_space))
+    if not task.sensors:
+        raise InputError(f"the paper chose no sensors for {task.id}; use --observe all")
+    return np.array([port.index for port in task.sensors])
 
 
 def action_limits(actions: gym.Space[Any]) -> tuple[np.ndarray, np.ndarray]:

@@ -11,46 +11,57 @@ from .learner import Learner
 
 @dataclass(frozen=True)
 class Agent:
-    """`learner` is `module:Class` in this package. `kinds` are those of the tasks it can learn,
-    `needs` says why no others, and `extra` is an optional module and the extra that has it."""
+    """`learners` has a `module:Class` in this package for each kind of task that it can learn.
+    `needs` says why no others. `extra` is an optional module, and the extra that brings it."""
 
     name: str
     summary: str
-    learner: str
-    kinds: tuple[str, ...]
-    needs: str
+    learners: dict[str, str]
+    needs: str = ""
     extra: tuple[str, str] | None = None
 
 
 _SB3 = ("sb3_contrib", "baselines")
-_CONTINUOUS = ("control",)
+_CONTINUOUS = ("control", "pattern")
 _EVERY_KIND = (*_CONTINUOUS,)
 
 
 def _baseline(name: str, learner: str, summary: str, kinds: tuple[str, ...] = _EVERY_KIND) -> Agent:
-    needs = "it has no binary actions"
-    return Agent(name, f"{summary} (SB3)", f"baselines.learner:{learner}", kinds, needs, _SB3)
+    learners = dict.fromkeys(kinds, f"baselines.learner:{learner}")
+    return Agent(name, f"{summary} (SB3)", learners, "it needs continuous actions", _SB3)
 
 
 _AGENTS = (
     Agent(
         "tw",
         "conductance circuit: tap-withdrawal, or your own wiring",
-        "tap_withdrawal:TapWithdrawalLearner",
-        ("control",),
-        "it maps a few observations to a few actions",
+        {"control": "tap_withdrawal:TapWithdrawalLearner"},
+        "it is a reflex from a few sensors to a few motors",
+    ),
+    Agent(
+        "ctrnn",
+        "continuous-time recurrent network, found by search",
+        {"control": "ctrnn:CtrnnLearner", "pattern": "ctrnn:OscillatorLearner"},
+        "it is a small controller or an oscillator",
+    ),
+    Agent(
+        "fluctuation",
+        "reward-modulated fluctuating parameters, in one lifetime",
+        {"pattern": "fluctuation.learner:FluctuationLearner"},
+        "its actions must be a plant's parameters",
     ),
     _baseline("ppo", "PpoLearner", "proximal policy optimisation"),
     _baseline("recurrent-ppo", "RecurrentPpoLearner", "PPO with an LSTM"),
     _baseline("sac", "SacLearner", "soft actor-critic", _CONTINUOUS),
     _baseline("td3", "Td3Learner", "twin delayed DDPG", _CONTINUOUS),
     _baseline("ars", "ArsLearner", "augmented random search", _CONTINUOUS),
-    Agent("random", "random actions", "random_agent:RandomLearner", _EVERY_KIND, ""),
+    Agent("random", "random actions", dict.fromkeys(_EVERY_KIND, "random_agent:RandomLearner")),
 )
 AGENTS = {agent.name: agent for agent in _AGENTS}
 
 POLICY_KINDS = {
     "circuit": "circuit_policy:CircuitPolicy",
+    "oscillator": "oscillator:OscillatorPolicy",
     "baseline": "baselines.policy:BaselinePolicy",
     "random": "random_agent:RandomPolicy",
 }
@@ -59,6 +70,7 @@ POLICY_EXTRAS = {"baseline": _SB3}
 # Other projects' files, known by their suffix or by a key of their JSON.
 FOREIGN_FORMATS = {
     ".bnn": "tap_withdrawal:policy_from_bnn",
+    "inner_weights": "oscillator:policy_from_authors",
 }
 
 
@@ -67,12 +79,11 @@ def resolve(entry: str) -> Any:
     return getattr(importlib.import_module(f".{module}", __package__), name)
 
 
-def learner_class(name: str) -> type[Learner]:
-    if name not in AGENTS:
-        raise unknown("agent", name, AGENTS)
-    if extra := AGENTS[name].extra:
-        require(*extra)
-    return resolve(AGENTS[name].learner)
+def learner_class(name: str | None, task: Task) -> type[Learner]:
+    agent = find_agent(name, task)
+    if agent.extra:
+        require(*agent.extra)
+    return resolve(agent.learners[task.kind])
 
 
 def find_agent(name: str | None, task: Task) -> Agent:
@@ -80,9 +91,9 @@ def find_agent(name: str | None, task: Task) -> Agent:
     if name is not None and name not in AGENTS:
         raise unknown("agent", name, AGENTS)
     agent = AGENTS[name or task.agent]
-    if task.kind not in agent.kinds:
-        others = [other.name for other in AGENTS.values() if task.kind in other.kinds]
-        example = next(each.id for each in TASKS.values() if each.kind in agent.kinds)
+    if task.kind not in agent.learners:
+        others = [other.name for other in AGENTS.values() if task.kind in other.learners]
+        example = next(each.id for each in TASKS.values() if each.kind in agent.learners)
         raise InputError(
             f"{agent.name} cannot learn {task.id}, as {agent.needs}; "
             f"use it on {example}, or choose from {', '.join(others)}"

@@ -1,35 +1,29 @@
 """Learning by search: the search proposes parameters, and rollouts score them."""
 
 import dataclasses
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import gymnasium as gym
 import numpy as np
 
 from ..circuits.errors import check_number
+from ..circuits.lanes import LanePrograms
 from ..circuits.space import SearchSpace
+from ..envs.registry import TASKS
+from .fused import TwinRollouts
 from .learner import Job, Learner, Stop, never
 from .policy import Policy
+from .rollouts import PolicyMaker, Rollouts
 from .searches import SEARCHES
 from .searches.base import Objective, Problem, Trials
 from .settings import setting
+from .stepped import SteppedRollouts
 
 _MANY_STEPS = 20_000_000  # a smaller budget calls for small batches, however fast they are
 
-PolicyMaker = Callable[[np.ndarray], Policy]
-
-
-class Rollouts(ABC):
-    on_twin = False
-
-    @abstractmethod
-    def play(self, trials: Trials, stop: Stop) -> tuple[np.ndarray, int]:
-        """The returns, of shape (candidates, episodes), and the environment steps taken."""
-
-    def close(self) -> None:  # noqa: B027
-        """Release workers."""
+_MANY_PARAMETERS = 5000  # and so does a large model
 
 
 @dataclass(frozen=True)
@@ -37,6 +31,10 @@ class SearchSettings:
     search: str = setting("auto", "the search", choices=SEARCHES)
     episodes: int | None = setting(None, "N: episodes in an estimate", (1, 10_000))
     worst: int | None = setting(None, "k: the estimate is the mean of the worst k", (1, 10_000))
+    step: float = setting(
+        0.25, "size of a move in hill-climb, random-walk and microbial", (1e-6, 1)
+    )
+    twin: bool = setting(True, "train on the task's compiled twin, if it has one")
 
 
 class SearchLearner(Learner):
@@ -52,16 +50,32 @@ class SearchLearner(Learner):
         super().__init__(job, dataclasses.replace(settings, episodes=episodes, worst=worst))
 
     def prepare(
-        self, space: SearchSpace, make_policy: PolicyMaker, rollouts: Rollouts, cheap: bool
+        self,
+        env: gym.Env[Any, Any],
+        space: SearchSpace,
+        make_policy: PolicyMaker,
+        compile: Callable[[np.ndarray], LanePrograms] | None = None,
     ) -> None:
+        """Play on the environment's twin if it has one and `compile` is given."""
+        job, settings, recipe = self.job, self.settings, self.job.recipe
+        # A user's subclass or wrapper would inherit a twin that no longer describes it.
+        twin = env.unwrapped.twin() if settings.twin and recipe.name in TASKS else None  # type: ignore[attr-defined]
+        self._rollouts: Rollouts
+        if twin is not None and compile is not None:
+            self._rollouts, self.on_twin = TwinRollouts(env, twin, compile, job.workers), True
+            self._rollouts.play(Trials(space.start[None], 1, 0), never)  # compiles
+        else:
+            self._rollouts = SteppedRollouts(recipe, make_policy, space.start, job.workers)
+        self.search_in(space, make_policy, cheap=self.on_twin)
+
+    def search_in(self, space: SearchSpace, make_policy: PolicyMaker, cheap: bool) -> None:
         job, settings = self.job, self.settings
+        cheap &= (job.steps or _MANY_STEPS) >= _MANY_STEPS and space.size < _MANY_PARAMETERS
         objective = Objective(settings.episodes, settings.worst)
-        cheap = cheap and (job.steps is None or job.steps >= _MANY_STEPS)
-        problem = Problem(space, objective, job.recipe.threshold, cheap, job.iterations)
-        self._search = SEARCHES[settings.search](problem, job.seed)
-        self._make_policy, self._rollouts, self.on_twin = make_policy, rollouts, rollouts.on_twin
-        if self.on_twin:
-            rollouts.play(Trials(space.start[None], 1, 0), never)  # compiles
+        problem = Problem(
+            space, objective, job.recipe.threshold, cheap, job.iterations, settings.step
+        )
+        self._search, self._make_policy = SEARCHES[settings.search](problem, job.seed), make_policy
 
     def advance(self, stop: Stop) -> None:
         returns, steps = self._rollouts.play(self._search.ask(), stop)

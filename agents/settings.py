@@ -5,7 +5,7 @@ import typing
 from collections.abc import Collection
 from typing import Any, TypeVar
 
-from ..circuits.errors import InputError, check_number, quoted, unknown
+from ..circuits.errors import check_flag, check_number, unknown
 
 Settings = TypeVar("Settings")
 
@@ -44,6 +44,6 @@ def _checked(field: dataclasses.Field[Any], kind: Any, value: Any) -> Any:
         if str(value).lower() not in choices:
             raise unknown(field.name, value, choices)
         return str(value).lower()
-    if kind is bool and not isinstance(value, bool):
-        raise InputError(f"{field.name} must be true or false, not {quoted(value)}")
+    if kind is bool:
+        check_flag(field.name, value)
     return value

@@ -14,7 +14,7 @@ from ..envs.recipe import EnvironmentFailure, Guarded, Recipe, make_from_spec
 from .episodes import Arena
 from .learner import Abandoned, Stop, never, training_seeds
 from .processes import start_pool
-from .searched import PolicyMaker, Rollouts
+from .rollouts import PolicyMaker, Rollouts
 from .searches.base import Trials
 
 _CHUNKS_PER_WORKER = 4

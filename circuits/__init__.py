@@ -1,6 +1,7 @@
 """Neuron models: equations, parameters and wiring."""
 
 from .bnn import read_bnn, write_bnn
+from .ctrnn import Ctrnn, read_ctrnn
 from .edge_list import read_edge_list
 from .errors import InputError
 from .wiring import Circuit, CircuitBuilder, Neuron, Synapse
@@ -9,10 +10,12 @@ from .worm import tap_withdrawal
 __all__ = [
     "Circuit",
     "CircuitBuilder",
+    "Ctrnn",
     "InputError",
     "Neuron",
     "Synapse",
     "read_bnn",
+    "read_ctrnn",
     "read_edge_list",
     "tap_withdrawal",
     "write_bnn",

@@ -39,6 +39,11 @@ def check_number(name: str, value: object, low: float, high: float, whole: bool 
         raise InputError(f"{name} must be {wanted} from {low:,} to {high:,}, not {quoted(value)}")
 
 
+def check_flag(name: str, value: object) -> None:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {quoted(value)}")
+
+
 def require(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:

@@ -14,6 +14,7 @@ from numba import types
 
 from .conductance import SUBSTEP_SECONDS, SUBSTEPS, resting_potentials, synapse_table
 from .jit import inline, kernel
+from .maps import MotorMap
 from .parameters import Parameters
 from .simd import BLOCK, Lanes, clip, load, multiply_add, one_plus_exp2, spread, store, where
 from .wiring import ACTIVE_POTENTIAL, HALF_ACTIVATION, REST_POTENTIAL
@@ -95,17 +96,26 @@ class LaneCompiler:
         ceiling = 1.0 if sensors.saturates else (_POTENTIAL_LIMIT - _REST) / _SENSOR_SPAN
         gain = 1 / (ACTIVE_POTENTIAL - motors.silent_potential)
         offset = (HALF_ACTIVATION - motors.silent_potential) * gain
-        limits = np.tile(np.column_stack([motors.low, motors.high]), (count, 1, 1))
         parts = [
             np.full((count, 1), ceiling),
             np.dstack([tables["sensor_bias"], tables["sensor_weight"]]).reshape(count, -1),
             np.hstack(columns, dtype=np.float32).take(self._order, axis=1),
-            np.tile([gain, offset, motors.first_choice or 0], (count, 1)),
-            np.dstack([tables["motor_bias"], tables["motor_weight"], limits]).reshape(count, -1),
+            np.tile([gain, offset], (count, 1)),
+            motor_rows(tables, motors),
         ]
         constants = np.ascontiguousarray(np.hstack(parts, dtype=np.float32))
-        actions = len(motors.bias) if motors.first_choice is None else 1
-        return LanePrograms(_step, self._layout, constants, self._state, actions, warms_up=True)
+        layout, state = self._layout, self._state
+        return LanePrograms(_step, layout, constants, state, motors.actions, warms_up=True)
+
+
+def motor_rows(tables: dict[str, np.ndarray], motors: MotorMap) -> np.ndarray:
+    """Each candidate's motor map, as `write_actions` reads it."""
+    count = len(tables["motor_bias"])
+    limits = np.broadcast_to(
+        np.column_stack([motors.low, motors.high]), (count, len(motors.low), 2)
+    )
+    rows = np.dstack([tables["motor_bias"], tables["motor_weight"], limits]).reshape(count, -1)
+    return np.hstack([np.full((count, 1), motors.first_choice or 0), rows])
 
 
 @kernel
@@ -151,7 +161,11 @@ def _step(
             )
             store(state, cell, sums[0] / sums[1])
             at += 3
-    _read_motors(layout, at, constants, row, state, action)
+    gain, offset = load(constants, row), load(constants, row + 1)
+    for j in range(layout[3]):
+        activity = multiply_add(load(state, layout[at + j]), gain, offset)
+        store(state, pulls + j, clip(activity, 0.0, 1.0))  # the sums have served their turn
+    write_actions(constants, row + 2, state, pulls, layout[3], layout[4], action)
 
 
 @inline
@@ -197,26 +211,23 @@ def _add_inputs(
 
 
 @inline
-def _read_motors(
-    layout: np.ndarray,
-    at: int,
+def write_actions(
     constants: np.ndarray,
     row: int,
     state: np.ndarray,
+    activities: int,
+    motors: int,
+    discrete: int,
     action: np.ndarray,
 ) -> None:
-    motors, discrete = layout[3], layout[4]
-    gain, offset, first_choice = (
-        load(constants, row),
-        load(constants, row + 1),
-        load(constants, row + 2),
-    )
-    row += 3
+    """Apply the motor map, from `row` to the end, to `motors` rows of `state` from `activities`."""
+    first_choice = load(constants, row)
+    row += 1
     largest = spread(-np.inf)
     for i in range((len(constants) - row) // (motors + 3)):
         output = load(constants, row)
         for j in range(motors):
-            activity = clip(multiply_add(load(state, layout[at + j]), gain, offset), 0.0, 1.0)
+            activity = load(state, activities + j)
             output = multiply_add(load(constants, row + 1 + j), activity, output)
         output = clip(output, load(constants, row + motors + 1), load(constants, row + motors + 2))
         row += motors + 3

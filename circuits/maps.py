@@ -59,6 +59,11 @@ class MotorMap(_LinearMap):
     silent_potential: float = REST_POTENTIAL
     first_choice: int | None = None
 
+    @property
+    def actions(self) -> int:
+        """The numbers in one action."""
+        return len(self.bias) if self.first_choice is None else 1
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._keep_array("low", self.bias.shape)

@@ -20,7 +20,7 @@ _CIRCUIT_RANGES = {
     "leak_conductance": Range(0.05, 5.0, logarithmic=True, likely_share=0.6),
     "membrane_capacitance": Range(0.001, 1.0, logarithmic=True, likely_share=0.6),
 }
-_MAP_RANGES = {
+MAP_RANGES = {
     "sensor_weight": Range(-1.0, 1.0),
     "sensor_bias": Range(-0.5, 1.0),
     "motor_weight": Range(-4.0, 4.0),
@@ -61,7 +61,7 @@ class Parameters:
         starts = {group: self._fixed[group][free] for group, free in self._free.items()}
         if scaling is not None:
             starts |= _map_starts(template.sensors, template.motors)
-        self.space = SearchSpace(_CIRCUIT_RANGES | _MAP_RANGES, starts)
+        self.space = SearchSpace(_CIRCUIT_RANGES | MAP_RANGES, starts)
 
     def tables(self, vectors: np.ndarray) -> dict[str, np.ndarray]:
         """Every parameter by group, fixed ones too, with a row for each of `vectors`."""
@@ -71,13 +71,13 @@ class Parameters:
             tables[group][:, free] = vectors[:, self.space.groups[group]]
         sensors, motors = self.template.sensors, self.template.motors
         maps = (sensors.weights, sensors.bias, motors.weights, motors.bias)
-        for group, fixed in zip(_MAP_RANGES, maps, strict=True):
+        for group, fixed in zip(MAP_RANGES, maps, strict=True):
             if self._scaling is None:
                 tables[group] = np.broadcast_to(fixed, (count, *fixed.shape))
             else:
                 tables[group] = vectors[:, self.space.groups[group]].reshape(count, *fixed.shape)
         if self._scaling is not None:
-            tables |= _in_task_units(tables, self._scaling)
+            tables |= in_task_units(tables, self._scaling)
         return tables
 
     def controller(self, vector: np.ndarray) -> ConductanceController:
@@ -122,7 +122,7 @@ def _map_starts(sensors: SensorMap, motors: MotorMap) -> dict[str, np.ndarray]:
     }
 
 
-def _in_task_units(tables: dict[str, np.ndarray], scaling: Scaling) -> dict[str, np.ndarray]:
+def in_task_units(tables: dict[str, np.ndarray], scaling: Scaling) -> dict[str, np.ndarray]:
     weights = tables["sensor_weight"] / scaling.observation_spread
     return {
         "sensor_weight": weights,

@@ -35,7 +35,13 @@ def checked_action(action: Any, shape: tuple[int, ...] | None) -> np.ndarray:
 
 
 class TaskEnv(gym.Env[np.ndarray, np.ndarray]):
-    """A task supplies `start`, `advance`, `observe` and `draw`, and may supply a `twin`."""
+    """A task supplies `start`, `advance`, `observe` and `draw`, and may supply a `twin`.
+
+    One whose length is an argument sets `step_limit`. `steps` counts the episode's steps.
+    """
+
+    step_limit: int | None = None
+    steps = 0
 
     def __init__(self, render_mode: str | None = None) -> None:
         if render_mode not in (None, *self.metadata["render_modes"]):
@@ -58,6 +64,14 @@ class TaskEnv(gym.Env[np.ndarray, np.ndarray]):
     def draw(self, observation: np.ndarray) -> Canvas:
         raise NotImplementedError
 
+    def report(self) -> dict[str, Any]:
+        """The info of every step."""
+        return {}
+
+    def summary(self) -> dict[str, Any]:
+        """More info, for the step that reaches `step_limit`."""
+        return {}
+
     def twin(self) -> "Twin | None":
         return None
 
@@ -65,14 +79,18 @@ class TaskEnv(gym.Env[np.ndarray, np.ndarray]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
         super().reset(seed=seed)
+        self.steps = 0
         self.start()
         self._show()
-        return self.observe(), {}
+        return self.observe(), self.report()
 
     def step(self, action: np.ndarray) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
         reward, terminated = self.advance(checked_action(action, self.action_space.shape))
+        self.steps += 1
         self._show()
-        return self.observe(), float(reward), bool(terminated), False, {}
+        truncated = self.step_limit is not None and self.steps >= self.step_limit
+        info = self.report() | self.summary() if truncated else self.report()
+        return self.observe(), float(reward), bool(terminated), truncated, info
 
     def render(self) -> Any:
         return self.draw(self.observe()).pixels() if self.render_mode == "rgb_array" else None

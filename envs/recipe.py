@@ -84,6 +84,12 @@ def make_from_spec(
         return gym.make(spec, disable_env_checker=True, **options)
 
 
+def step_limit(env: gym.Env[Any, Any]) -> int:
+    """The most steps in an episode of an environment that a recipe made."""
+    own = getattr(env.unwrapped, "step_limit", None) if env.spec and env.spec.id in TASKS else None
+    return min(limit for limit in (own, env.spec and env.spec.max_episode_steps) if limit)
+
+
 @contextlib.contextmanager
 def blamed_on(env_id: str, what: str = "failed") -> Iterator[None]:
     """Turn whatever the environment raises into one line that names it."""

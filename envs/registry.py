@@ -130,6 +130,17 @@ _TASKS = (
         evaluation_episodes=1,
         file_readers={"course": "course:read_course"},
     ),
+    Task(
+        "CPG-v0",
+        "Set a CTRNN's weights so that it oscillates",
+        "pattern:PatternEnv",
+        kind="pattern",
+        agent="fluctuation",
+        episodes=1,
+        worst=1,
+        evaluation_episodes=1,
+        measures=("fitness", "settled_fitness"),
+    ),
 )
 TASKS = {task.id: task for task in _TASKS}
 

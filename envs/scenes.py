@@ -1,5 +1,6 @@
 """Pictures of the control tasks."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -67,4 +68,21 @@ def rover(pose: tuple[float, float, float], course: np.ndarray, trail: Sequence[
     body = [(-0.06, -0.04), (0.05, -0.04), (0.075, 0.0), (0.05, 0.04), (-0.06, 0.04)]
     canvas.polygon([offset(centre, corner, heading) for corner in body], BLUE)
     canvas.caption(f"x {pose[0]:+.2f} m    y {pose[1]:+.2f} m    heading {heading:+.2f} rad")
+    return canvas
+
+
+def traces(history: np.ndarray, window: int, seconds: float) -> Canvas:
+    """Up to `window` rows of values from 0 to 1, with the newest beside a disc for each column."""
+    canvas, count = Canvas((0.5, 0.29), 1.0), min(history.shape[1], 16)
+    lane = 0.5 / count
+    xs = 0.86 - 0.82 * np.arange(len(history))[::-1] / window
+    for neuron in range(count):
+        floor, colour = 0.52 - lane * (neuron + 0.9), (BLUE, ORANGE, GREEN)[neuron % 3]
+        ys = floor + 0.8 * lane * history[:, neuron]
+        canvas.line([(0.04, floor), (0.86, floor)], GROUND, 1)
+        canvas.line(list(zip(xs, ys, strict=True))[::-3], colour, 2)
+        radius = min(0.04, 0.4 * lane)
+        canvas.disc((0.93, floor + 0.4 * lane), radius, GROUND)
+        canvas.disc((0.93, floor + 0.4 * lane), radius * math.sqrt(history[-1, neuron]), colour)
+    canvas.caption(f"outputs of {history.shape[1]} neurons    {seconds:.2f} s")
     return canvas

@@ -11,7 +11,7 @@ import numpy as np
 from ..agents.circuit_policy import CircuitPolicy
 from ..agents.loading import load
 from ..agents.policy import Policy
-from ..circuits import conductance, wiring
+from ..circuits import conductance, ctrnn, wiring
 from ..circuits.errors import InputError, quoted
 from ..circuits.files import PathLike, read_bytes, write_text
 from ..envs.registry import TASKS, Task
@@ -94,15 +94,15 @@ def _values(policy: CircuitPolicy, name: str) -> dict[str, Any]:
 
 def _conductance_values(controller: Any, constants: dict[str, str]) -> dict[str, Any]:
     circuit, integrated = controller.circuit, set(controller.circuit.integrated)
-    neurons = (
-        f"[{constants[n.name]}] = {{{_numbers(n.membrane_capacitance, n.leak_conductance, n.leak_potential, start)}, "
-        f"{int(n.name in integrated)}}},"
-        for n, start in zip(circuit.neurons, controller.rest()[0], strict=True)
-    )
+    neurons = []
+    for n, start in zip(circuit.neurons, controller.rest()[0], strict=True):
+        numbers = _numbers(n.membrane_capacitance, n.leak_conductance, n.leak_potential, start)
+        neurons.append(f"[{constants[n.name]}] = {{{numbers}, {int(n.name in integrated)}}},")
     # C has no empty arrays.
     synapses = circuit.synapses or [wiring.Synapse(circuit.names[0], circuit.names[0], weight=0)]
     rows = (
-        f"{{{constants[s.source]}, {constants[s.target]}, {s.kind.upper()}, {_numbers(s.weight, s.slope)}}},"
+        f"{{{constants[s.source]}, {constants[s.target]}, {s.kind.upper()}, "
+        f"{_numbers(s.weight, s.slope)}}},"
         for s in synapses
     )
     return {
@@ -116,8 +116,20 @@ def _conductance_values(controller: Any, constants: dict[str, str]) -> dict[str,
     }
 
 
+def _ctrnn_values(controller: Any, constants: dict[str, str]) -> dict[str, Any]:
+    network = controller.network
+    neurons = zip(constants.values(), network.biases, network.time_constants, strict=True)
+    return {
+        "neurons": _lines(f"[{name}] = {_row([bias, tau, 0])}," for name, bias, tau in neurons),
+        "weights": _lines(f"{_row(row)}," for row in network.weights),
+        "substeps": controller.substeps,
+        "substep_seconds": _number(ctrnn.STEP_SECONDS),
+    }
+
+
 _MODEL_VALUES: dict[str, Callable[[Any, dict[str, str]], dict[str, Any]]] = {
     "conductance": _conductance_values,
+    "ctrnn": _ctrnn_values,
 }
 
 

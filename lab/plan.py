@@ -65,7 +65,7 @@ class Plan:
         check_number("seed", seed, 0, 2**63, whole=True)
         recipe = Recipe(env, env_args).portable()
         name = find_agent(agent, recipe.task).name
-        learner = learner_class(name)
+        learner = learner_class(name, recipe.task)
         typed = filled(learner.settings_class, plain(settings, "settings"), name)
         typed = learner.portable(typed, recipe)
         arguments = learner.environment(recipe, typed).args

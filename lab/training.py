@@ -130,7 +130,7 @@ def carry_out(
 
 
 def make_learner(plan: Plan, workers: int) -> Learner:
-    kind, budget = learner_class(plan.agent), plan.budget
+    kind, budget = learner_class(plan.agent, plan.recipe.task), plan.budget
     job = Job(plan.recipe, plan.seed, workers, budget.iterations, budget.steps)
     return kind(job, filled(kind.settings_class, plan.settings, plan.agent))
 

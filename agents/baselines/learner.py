@@ -10,13 +10,12 @@ import numpy as np
 import torch
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
-from ...circuits.errors import InputError
 from ...circuits.files import replacing
 from ...envs.recipe import Guarded
 from ..action_spaces import space_to_dict
 from ..learner import Abandoned, Job, Learner, Stop, never, training_seeds
 from ..policy import Interface
-from ..ports import check_observations
+from ..ports import check_observations, observed
 from . import presets
 from .models import build_model
 from .policy import NORMALISED_LIMIT, BaselinePolicy, Sensing
@@ -44,7 +43,10 @@ class BaselineLearner(Learner):
         first = job.recipe.make()
         check_observations(first, job.recipe.name)
         space_to_dict(first.action_space)  # refuses what could not be saved
-        self._interface, self._seen = Interface.of(first), self._observed(first)
+        self._interface, self._seen = (
+            Interface.of(first),
+            observed(first, job.recipe.task, settings.observe),
+        )
         envs = [first, *(job.recipe.make() for _ in range(getattr(self.settings, "n_envs", 1) - 1))]
         watched = [_Watched(Guarded(env), self._seen, self) for env in envs]
         self._envs: Any = DummyVecEnv([lambda env=env: env for env in watched])  # type: ignore[misc]
@@ -121,14 +123,6 @@ class BaselineLearner(Learner):
         """What is learned outside the networks: SAC's entropy bonus and ARS's weights."""
         names = ("log_ent_coef", "weights")
         return [name for name in names if torch.is_tensor(getattr(self._model, name, None))]
-
-    def _observed(self, env: gym.Env[Any, Any]) -> np.ndarray:
-        if self.settings.observe == "all":
-            return np.arange(gym.spaces.flatdim(env.observation_space))
-        if not (ports := self.job.recipe.task.sensors):
-            name = self.job.recipe.name
-            raise InputError(f"the paper chose no sensors for {name}; use --observe all")
-        return np.array([port.index for port in ports])
 
 
 class _Watched(gym.Wrapper[Any, Any, Any, Any]):

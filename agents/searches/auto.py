@@ -33,7 +33,8 @@ _SMALLEST_TEAM = 4
 # a better circuit exists, so it takes six of those.
 _PATIENCE, _MATCHING_ROUND, _WORSE_ROUND = 6, 3, 1
 # Differences are judged as shares of the gap between a typical blind draw and the best so far.
-_NEGLIGIBLE, _WORTH_A_ROUND = 4e-4, 2e-3
+# A cost that nears zero shrinks that gap with it, since halving a small cost still matters.
+_NEGLIGIBLE, _WORTH_A_ROUND, _COST_SCALE = 4e-4, 2e-3, 30
 
 
 @dataclass
@@ -127,6 +128,7 @@ class AutoSearch(Search):
             state.best_mean_return = float(returns[estimates.argmax()].mean())
         self._keep_best(candidates, estimates)
         gap = max(state.best_estimate - state.blind_estimate, 0.0)
+        gap = min(gap, _COST_SCALE * abs(state.best_estimate))
         solved = self.problem.threshold is None or state.best_mean_return >= self.problem.threshold
         state.phase = "try"
         if solved and self._at_ceiling(returns, _NEGLIGIBLE * gap):

@@ -27,13 +27,15 @@ class Objective:
 @dataclass(frozen=True, eq=False)
 class Problem:
     """`threshold` is a mean return that is known to be within reach. `cheap` says that millions
-    of episodes are affordable. `iterations` is the run's limit, if it has one."""
+    of episodes are affordable. `iterations` is the run's limit, if it has one. `step` is the
+    size of a move, as a share of the range, for searches that do not adapt it."""
 
     space: SearchSpace
     objective: Objective
     threshold: float | None = None
     cheap: bool = True
     iterations: int | None = None
+    step: float = 0.25
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,8 @@ def _everything() -> tuple[Any, ...]:
 
     kinds = {task.id: task.kind for task in TASKS.values()} | {"any other Gymnasium id": "control"}
     able = {
-        name: [a.name for a in AGENTS.values() if kind in a.kinds] for name, kind in kinds.items()
+        name: [a.name for a in AGENTS.values() if kind in a.learners]
+        for name, kind in kinds.items()
     }
     tasks = [
         {"id": t.id, "agent": t.agent, "seconds": t.seconds, "threshold": t.threshold}
@@ -51,16 +52,35 @@ def _everything() -> tuple[Any, ...]:
 
 
 def _settings_of(name: str) -> tuple[Any, ...]:
-    from ...agents.registry import learner_class
+    from ...agents.registry import AGENTS, learner_class
+    from ...circuits.errors import unknown
+    from ...envs.registry import TASKS
     from ..tables import text_table
 
-    rows = []
-    for field in dataclasses.fields(learner_class(name).settings_class):
-        limits, choices = field.metadata["limits"], field.metadata["choices"]
-        values = f"{limits[0]:,} to {limits[1]:,}" if limits else ", ".join(choices)
-        default = "by task" if field.default is None else field.default
-        row = {"setting": field.name, "default": default, "values": values}
-        rows.append(row | {"meaning": field.metadata["about"]})
-    return {"agent": name, "settings": rows}, text_table(
-        rows
-    ) if rows else f"{name} has no settings."
+    if name not in AGENTS:
+        raise unknown("agent", name, AGENTS)
+    tasks_of: dict[type, list[str]] = {}
+    for task in TASKS.values():
+        if task.kind in AGENTS[name].learners:
+            tasks_of.setdefault(learner_class(name, task).settings_class, []).append(task.id)
+    groups = [
+        (tasks, list(map(_row, dataclasses.fields(kind)))) for kind, tasks in tasks_of.items()
+    ]
+    data = {
+        "agent": name,
+        "settings": [{"tasks": tasks, "settings": rows} for tasks, rows in groups],
+    }
+    headed = len(groups) > 1
+    return data, "\n\n".join(
+        f"On {', '.join(t)}\n" * headed + text_table(rows) for t, rows in groups
+    )
+
+
+def _row(field: dataclasses.Field[Any]) -> dict[str, Any]:
+    limits, choices = field.metadata["limits"], field.metadata["choices"]
+    return {
+        "setting": field.name,
+        "default": "by task" if field.default is None else field.default,
+        "meaning": field.metadata["about"],
+        "values": f"{limits[0]:,} to {limits[1]:,}" if limits else ", ".join(choices),
+    }

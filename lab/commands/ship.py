@@ -33,8 +33,10 @@ def prune(policy: str, out: str, overwrite: bool, as_json: bool, **arguments: An
     options.show(
         as_json,
         vars(pruned) | {"policy": out},
-        f"Removed {len(pruned.removed)} synapses and kept {len(pruned.kept)}: {' '.join(pruned.kept)}",
-        f"Return {pruned.before:.6g} before and {pruned.after:.6g} after; {pruned.max_loss:.4g} could be lost.",
+        f"Removed {len(pruned.removed)} synapses and kept {len(pruned.kept)}:",
+        " ".join(pruned.kept),
+        f"Return {pruned.before:.6g} before and {pruned.after:.6g} after; "
+        f"the limit was a loss of {pruned.max_loss:.4g}.",
         f"Policy: {out}",
     )
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...agents.registry import learner_class
 from ...circuits.errors import InputError, check_number, quoted, unknown
+from ...envs.recipe import Recipe
 from ..plan import Budget, Plan
 from ..run_folder import file_name
 from ..values import parse_value, split_pairs
@@ -39,13 +40,13 @@ def plan_entries(
     if not (envs and agents):
         raise InputError("name at least one environment with --env and one agent with --agents")
     variants = [_parse_agent(text) for text in dict.fromkeys(agents)]
-    known = {name: _setting_names(name) for _, name, _ in variants}
+    known = {(env, name): _setting_names(env, name) for env in envs for _, name, _ in variants}
     for name in settings.keys() - set().union(*known.values()):
         raise unknown("setting of these agents", name, sorted(set().union(*known.values())))
     firsts = []
     for env in dict.fromkeys(envs):
         for label, agent, own in variants:
-            shared = {name: value for name, value in settings.items() if name in known[agent]}
+            shared = {name: value for name, value in settings.items() if name in known[env, agent]}
             firsts.append((label, Plan.checked(env, env_args, agent, shared | own, 0, budget)))
     entries = [
         Entry(label, dataclasses.replace(plan, seed=seed), _folder(label, plan, seed))
@@ -61,8 +62,9 @@ def _folder(label: str, plan: Plan, seed: int) -> Path:
     return Path("runs", file_name(plan.recipe.name), file_name(label), f"seed-{seed}")
 
 
-def _setting_names(agent: str) -> set[str]:
-    return {field.name for field in dataclasses.fields(learner_class(agent).settings_class)}
+def _setting_names(env: str, agent: str) -> set[str]:
+    settings = learner_class(agent, Recipe(env).task).settings_class
+    return {field.name for field in dataclasses.fields(settings)}
 
 
 def _parse_agent(text: str) -> tuple[str, str, dict[str, Any]]:

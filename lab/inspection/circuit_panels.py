@@ -25,9 +25,9 @@ def circuit_panels(recording: Recording) -> Iterator[Panel]:
     shown = sorted(liveliest, key=lambda i: (_role(controller, i), i))
     cut = f" These are the {len(shown)} most active neurons." * (len(shown) < len(controller.names))
     caption = (
-        "Each neuron's resting potential is 0, its highest in the episode 1 and its lowest −1, as in "
-        "Figure 6 of Lechner, Hasani and Grosu (2018). Sensory neurons are green and motor neurons "
-        f"orange. The range on the right is in {controller.potential_unit}."
+        "Each neuron's resting potential is 0, its highest in the episode 1 and its lowest −1, "
+        "as in Figure 6 of Lechner, Hasani and Grosu (2018). Sensory neurons are green and "
+        f"motor neurons orange. The range on the right is in {controller.potential_unit}."
     )
     yield Panel("traces", "Neural activity", caption + cut, _traces(controller, potentials, shown))
     caption = (

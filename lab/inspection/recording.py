@@ -12,7 +12,7 @@ import pandas as pd
 from ...agents.policy import Policy
 from ...circuits.errors import InputError
 from ...circuits.files import PathLike, check_suffix, replacing
-from ...envs.recipe import Recipe, blamed_on
+from ...envs.recipe import Recipe, blamed_on, step_limit
 from ..evaluation import evaluation_seeds, make_for, paired
 
 
@@ -92,8 +92,7 @@ def capture(
             if "rgb_array" not in plain.metadata.get("render_modes", ()):
                 raise CannotRender(f"{recipe.name} has no rgb_array render mode")
     with contextlib.closing(make_for(policy, recipe, "rgb_array" if most_frames else None)) as env:
-        limit = env.spec.max_episode_steps if env.spec else None
-        stride = -(-(limit or 1) // most_frames) if most_frames else 0
+        stride = -(-step_limit(env) // most_frames) if most_frames else 0
         recording = _play(policy, recipe, env, seed, stride, keep)
         fitting = -(-len(recording.rewards) // most_frames) if most_frames else 0
         return recording if fitting == stride else _play(policy, recipe, env, seed, fitting, keep)

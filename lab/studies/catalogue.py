@@ -9,7 +9,14 @@ class Study(NamedTuple):
 
 
 _LECHNER = "Lechner, Hasani and Grosu 2018"
+_YODER = "Yoder et al. 2022"
 
 STUDIES = {
     "filter-size": Study(f"{_LECHNER}, Figure 5F", "The filter size of the objective estimate"),
+    "cpg-trajectories": Study(f"{_YODER}, Figures 1, 2 and 11", "Learning to oscillate, in detail"),
+    "cpg-strategies": Study(f"{_YODER}, Figure 3", "Fluctuation against two simple searches"),
+    "cpg-landscapes": Study(f"{_YODER}, Figure 4", "Fitness with and without transients"),
+    "cpg-starts": Study(f"{_YODER}, Figure 5", "Learning from 6,561 starts"),
+    "cpg-metaparameters": Study(f"{_YODER}, Figures 6 to 9", "The settings of the fluctuation rule"),
+    "cpg-sizes": Study(f"{_YODER}, Figure 10", "Learning with two to ten neurons"),
 }
