@@ -76,6 +76,10 @@ class Policy(ABC):
     def describe(self) -> str:
         return f"A {self.kind} policy with {self.parameter_count:,} parameters"
 
+    def measures(self) -> dict[str, float]:
+        """Figures about the policy itself, which an evaluation repeats."""
+        return {}
+
     def probe(self, state: State) -> dict[str, np.ndarray]:
         """Copies of what is worth recording of the first episode's state."""
         return {}

@@ -23,7 +23,7 @@ class Agent:
 
 _SB3 = ("sb3_contrib", "baselines")
 _CONTINUOUS = ("control", "pattern")
-_EVERY_KIND = (*_CONTINUOUS,)
+_EVERY_KIND = (*_CONTINUOUS, "conditioning", "swimming")
 
 
 def _baseline(name: str, learner: str, summary: str, kinds: tuple[str, ...] = _EVERY_KIND) -> Agent:
@@ -50,6 +50,21 @@ _AGENTS = (
         {"pattern": "fluctuation.learner:FluctuationLearner"},
         "its actions must be a plant's parameters",
     ),
+    Agent(
+        "stdp",
+        "spiking network that learns from dopamine",
+        {
+            "conditioning": "spiking.conditioning:ConditioningLearner",
+            "swimming": "spiking.swimming:SwimmingLearner",
+        },
+        "its actions are spikes",
+    ),
+    Agent(
+        "wave",
+        "travelling wave of contraction, tuned by search",
+        {"swimming": "wave:WaveLearner"},
+        "it needs a soft body",
+    ),
     _baseline("ppo", "PpoLearner", "proximal policy optimisation"),
     _baseline("recurrent-ppo", "RecurrentPpoLearner", "PPO with an LSTM"),
     _baseline("sac", "SacLearner", "soft actor-critic", _CONTINUOUS),
@@ -62,6 +77,8 @@ AGENTS = {agent.name: agent for agent in _AGENTS}
 POLICY_KINDS = {
     "circuit": "circuit_policy:CircuitPolicy",
     "oscillator": "oscillator:OscillatorPolicy",
+    "spiking": "spiking.policy:SpikingPolicy",
+    "wave": "wave:WavePolicy",
     "baseline": "baselines.policy:BaselinePolicy",
     "random": "random_agent:RandomPolicy",
 }

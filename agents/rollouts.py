@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .learner import Stop
+from .learner import Stop, training_seeds
 from .policy import Policy
 from .searches.base import Trials
 
@@ -19,3 +19,11 @@ class Rollouts(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Release workers."""
+
+
+def episode_seeds(trials: Trials) -> np.ndarray:
+    """A seed for each episode of each candidate."""
+    shape = (len(trials.candidates), trials.episodes)
+    return np.broadcast_to(
+        training_seeds(trials.seed, shape[1:] if trials.shared else shape), shape
+    )

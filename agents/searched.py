@@ -32,7 +32,7 @@ class SearchSettings:
     episodes: int | None = setting(None, "N: episodes in an estimate", (1, 10_000))
     worst: int | None = setting(None, "k: the estimate is the mean of the worst k", (1, 10_000))
     step: float = setting(
-        0.25, "size of a move in hill-climb, random-walk and microbial", (1e-6, 1)
+        0.25, "size of a move, as a share of the range; not for auto or paper", (1e-6, 1)
     )
     twin: bool = setting(True, "train on the task's compiled twin, if it has one")
 

@@ -12,9 +12,9 @@ from gymnasium.envs.registration import EnvSpec
 
 from ..envs.recipe import EnvironmentFailure, Guarded, Recipe, make_from_spec
 from .episodes import Arena
-from .learner import Abandoned, Stop, never, training_seeds
+from .learner import Abandoned, Stop, never
 from .processes import start_pool
-from .rollouts import PolicyMaker, Rollouts
+from .rollouts import PolicyMaker, Rollouts, episode_seeds
 from .searches.base import Trials
 
 _CHUNKS_PER_WORKER = 4
@@ -68,9 +68,7 @@ class SteppedRollouts(Rollouts):
             futures.wait([self._pool.submit(os.getpid) for _ in range(workers)])
 
     def play(self, trials: Trials, stop: Stop) -> tuple[np.ndarray, int]:
-        count = len(trials.candidates)
-        seeds = training_seeds(trials.seed, (1 if trials.shared else count, trials.episodes))
-        seeds = np.broadcast_to(seeds, (count, trials.episodes))
+        seeds = episode_seeds(trials)
         if self._pool is None:
             results = self._player.play(trials.candidates, seeds, stop)
         else:

@@ -181,6 +181,30 @@ def _low_bits_as_exponent(_: Any, x: Any) -> Any:
     return _lanewise(emit, x)
 
 
+@intrinsic
+def _congruential(_: Any, bits: Any, multiplier: Any, increment: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        factor = context.cast(builder, values[1], signature.args[1], types.uint32)
+        first = builder.insert_element(_INTEGERS(None), factor, ir.IntType(32)(0))
+        factors = builder.shuffle_vector(first, first, _INTEGERS(None))
+        state, step = (builder.bitcast(values[i], _INTEGERS) for i in (0, 2))
+        return builder.bitcast(builder.add(builder.mul(state, factors), step), _FLOATS)
+
+    return _LANES(bits, multiplier, increment), generate
+
+
+@intrinsic
+def _bits_as_number(_: Any, bits: Any) -> Any:
+    return _lanewise(lambda b, x: b.sitofp(b.bitcast(x, _INTEGERS), _FLOATS), bits)
+
+
+@inline
+def next_random(bits: Lanes, multiplier: int, increment: Lanes) -> tuple[Lanes, Lanes]:
+    """Step generators whose 32 bits are held in lanes: the bits, and numbers within ±2**31."""
+    bits = _congruential(bits, multiplier, increment)
+    return bits, _bits_as_number(bits)
+
+
 # Adding this rounds a float32 to a whole number n, and leaves n + 127 in its low bits.
 _ROUNDER = 1.5 * 2**23 + 127
 

@@ -45,8 +45,11 @@ class Canvas:
             (offset(centre, (a * size[0], b * size[1]), angle) for a, b in corners), colour
         )
 
-    def caption(self, text: str) -> None:
-        self._pen.text((14 * _OVERSAMPLING, 10 * _OVERSAMPLING), text, INK, _font())
+    def caption(self, text: str, colour: Any = INK) -> None:
+        self._pen.text((14 * _OVERSAMPLING, 10 * _OVERSAMPLING), text, colour, _font())
+
+    def label(self, centre: Point, text: str, colour: Any = INK) -> None:
+        self._pen.text(self._pixel(centre), text, colour, _font(), anchor="mm")
 
     def pixels(self) -> np.ndarray:
         return np.array(self._image.reduce(_OVERSAMPLING))

@@ -46,6 +46,9 @@ class Recipe:
         """The return that counts as solved. Other arguments make another task, which has none."""
         return None if self.args else self.task.threshold
 
+    def for_evaluation(self) -> "Recipe":
+        return Recipe(self.id, self.task.evaluation_args | self.args)
+
     def portable(self) -> "Recipe":
         """The same environment, with the contents of its files in place of their paths."""
         args = dict(self.args)

@@ -1,6 +1,7 @@
 """Every task, with what a learner needs to know about it. Nothing heavy is imported here."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import gymnasium as gym
 
@@ -22,7 +23,9 @@ class Task:
     `threshold` is the mean return that counts as solving it. A search scores a candidate by the
     mean of the `worst` of `episodes` returns. `sensors` and `motors` are the paper's ports.
     Agents say which `kind` of task they can learn. `measures` are keys of the last step's info
-    that an evaluation averages. `file_readers` turn an argument that names a file into plain data.
+    that an evaluation averages; it also adds `evaluation_args` to those of the environment.
+    A recording keeps the `reported` keys of every info.
+    `file_readers` turn an argument that names a file into plain data.
     """
 
     id: str
@@ -42,6 +45,8 @@ class Task:
     observations: tuple[str, ...] = ()
     actions: tuple[str, ...] = ()
     evaluation_episodes: int = 100
+    evaluation_args: dict[str, Any] = field(default_factory=dict)
+    reported: tuple[str, ...] = ()
     measures: tuple[str, ...] = ()
     file_readers: dict[str, str] = field(default_factory=dict)
 
@@ -52,6 +57,24 @@ def _two_sensors(first: tuple[int, float], second: tuple[int, float]) -> tuple[P
 
 def _one_motor(scale: float) -> tuple[Port, ...]:
     return (Port(0, scale, "FWD", "REV"),)
+
+
+def _animat(name: str, summary: str) -> Task:
+    return Task(
+        f"Aquatic{name}-v0",
+        summary,
+        f"aquatic.env:{name}Env",
+        steps=20_000,
+        kind="swimming",
+        agent="wave",
+        seconds=120.0,
+        episodes=1,
+        worst=1,
+        evaluation_episodes=1,
+        reported=("distance", "record", "centre"),
+        measures=("distance",),
+        file_readers={"body": "aquatic.voxels:read_voxels"},
+    )
 
 
 _POLE_ON_CART = ("position", "velocity", "angle", "angular_velocity")
@@ -141,6 +164,19 @@ _TASKS = (
         evaluation_episodes=1,
         measures=("fitness", "settled_fitness"),
     ),
+    Task(
+        "InstrumentalConditioning-v0",
+        "Make one group of neurons outfire another, from late rewards",
+        "conditioning:ConditioningEnv",
+        kind="conditioning",
+        agent="stdp",
+        observations=("stimulus",),
+        evaluation_episodes=1,
+        evaluation_args={"last_trials": 20},
+        measures=("accuracy",),
+    ),
+    _animat("Quadropus", "Swim with a soft head and four arms (pybullet)"),
+    _animat("Stingray", "Swim with soft, flat wings (pybullet)"),
 )
 TASKS = {task.id: task for task in _TASKS}
 

@@ -86,3 +86,25 @@ def traces(history: np.ndarray, window: int, seconds: float) -> Canvas:
         canvas.disc((0.93, floor + 0.4 * lane), radius * math.sqrt(history[-1, neuron]), colour)
     canvas.caption(f"outputs of {history.shape[1]} neurons    {seconds:.2f} s")
     return canvas
+
+
+def responses(
+    trials: Sequence[tuple[float, float, int]], slots: int, elapsed: float, caption: str
+) -> Canvas:
+    """Each trial's spikes of A (up) and B (down); a dot marks those that the right group won."""
+    canvas = Canvas((0.5, 0.0), 1.0)
+    unit = 0.19 / max([10, *(count for trial in trials for count in trial[:2])])
+    width = 0.86 / slots
+    for slot, (a, b, right) in enumerate(trials):
+        x = 0.09 + width * (slot + 0.5)
+        canvas.rectangle((x, unit * a / 2), (0.7 * width, unit * a), ORANGE)
+        canvas.rectangle((x, -unit * b / 2), (0.7 * width, unit * b), BLUE)
+        if (a - b) * (1 - 2 * right) > 0:
+            canvas.disc((x, 0.21 * (1 - 2 * right)), 0.005, GREEN)
+    canvas.line([(0.09, 0.0), (0.95, 0.0)], GREY, 1)
+    canvas.label((0.04, 0.08), "A", ORANGE)
+    canvas.label((0.04, -0.08), "B", BLUE)
+    canvas.line([(0.09, -0.255), (0.95, -0.255)], GROUND, 5)
+    canvas.line([(0.09, -0.255), (0.09 + 0.86 * elapsed, -0.255)], GREY, 5)
+    canvas.caption(caption)
+    return canvas

@@ -78,7 +78,9 @@ def evaluate(
         for name in recipe.task.measures
         if all(name in episode.last_info for episode in played)
     }
-    return Evaluation(recipe.id, [episode.total_reward for episode in played], measures)
+    return Evaluation(
+        recipe.id, [episode.total_reward for episode in played], measures | policy.measures()
+    )
 
 
 def evaluation_seeds(seed: int, episodes: int) -> range:
@@ -102,7 +104,7 @@ def paired(
     elif env is None:
         wanted = Recipe(own.name)
     inherited = own.args if wanted.name == own.name else {}
-    return policy, Recipe(wanted.id, inherited | (env_args or {})).portable()
+    return policy, Recipe(wanted.id, inherited | (env_args or {})).portable().for_evaluation()
 
 
 def make_for(policy: Policy, recipe: Recipe, render_mode: str | None = None) -> gym.Env[Any, Any]:

@@ -16,7 +16,7 @@ from ..agents.learner import CURVE_SEED, Abandoned, Learner
 from ..agents.loading import reading_saved
 from ..circuits.errors import InputError
 from ..circuits.files import located
-from ..envs.recipe import Guarded
+from ..envs.recipe import DEFAULT_STEP_LIMIT, Guarded, step_limit
 from .plan import Plan
 from .progress import Report
 from .run_folder import Metrics, RunFolder
@@ -27,6 +27,7 @@ _SHARE_OF_TIME_FOR_SAVES = 0.02
 _ROW_SPACING, _LEAST_ROW_SECONDS = 0.01, 0.05
 # The registered environment is tried whenever the steps have grown by this factor.
 _TRACK_FACTOR, _TRACK_FIRST_STEPS = 1.3, 1000
+_TRACK_FACTOR_IF_SLOW = 5.0  # for very long episodes
 _TRACK_BATCH, _TRACK_STEPS = 16, 6000
 
 
@@ -37,7 +38,7 @@ class Loop:
         self._learner, self._plan, self._folder, self._track = learner, plan, folder, track
         self.rows: Metrics = []
         self.seconds, self.interrupted = 0.0, False
-        self._tracked_steps, self._tracked = 0, (math.nan, math.nan)
+        self._track_due, self._tracked = float(_TRACK_FIRST_STEPS), (math.nan, math.nan)
         self._arena: Arena | None = None
         self._board: Any = None
 
@@ -47,7 +48,7 @@ class Loop:
             self._learner.restore(state)
             self._learner.env_steps = own["env_steps"]
             self.rows, self.seconds = own["rows"], own["seconds"]
-            self._tracked_steps = own["tracked_steps"]
+            self._track_due = own["track_due"]
 
     def log_to(self, board: Any) -> None:
         """Also send each row to a TensorBoard writer."""
@@ -76,9 +77,7 @@ class Loop:
                 save_due = self.seconds + max(_SECONDS_BETWEEN_SAVES, pause)
             learner.advance(self._should_stop)
             share, last = self._share_used(), self.rows[-1]["seconds"] if self.rows else -math.inf
-            track = self._track and learner.env_steps >= max(
-                _TRACK_FIRST_STEPS, _TRACK_FACTOR * self._tracked_steps
-            )
+            track = self._track and learner.env_steps >= self._track_due
             if track or self.seconds - last >= max(_LEAST_ROW_SECONDS, _ROW_SPACING * last):
                 self._log(track)
             estimate = "" if math.isnan(learner.estimate) else f"estimate {learner.estimate:.6g}, "
@@ -106,10 +105,15 @@ class Loop:
                 self._board.add_scalar(f"train/{name}", row[name], row["env_steps"])
 
     def _score(self) -> float:
-        learner, recipe, began = self._learner, self._plan.recipe, time.perf_counter()
-        self._tracked_steps = learner.env_steps
+        learner, recipe, began = (
+            self._learner,
+            self._plan.recipe.for_evaluation(),
+            time.perf_counter(),
+        )
+        self._arena = self._arena or Arena(lambda: Guarded(recipe.make()))
+        slow = step_limit(self._arena.envs[0]) > DEFAULT_STEP_LIMIT
+        self._track_due = learner.env_steps * (_TRACK_FACTOR_IF_SLOW if slow else _TRACK_FACTOR)
         if learner.revision != self._tracked[0]:
-            self._arena = self._arena or Arena(lambda: Guarded(recipe.make()))
             seeds = range(CURVE_SEED, CURVE_SEED + recipe.task.evaluation_episodes)
             policy, played = learner.policy(), []  # type: ignore[var-annotated]
             while len(played) < len(seeds) and sum(each.steps for each in played) < _TRACK_STEPS:
@@ -119,7 +123,7 @@ class Loop:
         return self._tracked[1]
 
     def _save(self) -> None:
-        own = {"rows": self.rows, "seconds": self.seconds, "tracked_steps": self._tracked_steps}
+        own = {"rows": self.rows, "seconds": self.seconds, "track_due": self._track_due}
         own["env_steps"] = int(self._learner.env_steps)
         policy = self._learner.policy()
         policy.notes |= {"agent": self._plan.agent, "seed": self._plan.seed}

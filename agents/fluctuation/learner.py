@@ -8,20 +8,30 @@ import gymnasium as gym
 import numpy as np
 
 from ...circuits.ctrnn import MAX_SIZE
+from ...circuits.errors import check_number
 from ...envs.pattern import ACTION_SCALE, CIRCUITS
 from ...envs.recipe import Recipe
 from ..learner import Job, Learner, Stop, training_seeds
 from ..oscillator import OscillatorPolicy, first_parameters, oscillator_for, with_plant
 from ..settings import setting
 from .lanes import FusedFluctuations
-from .rule import STEP_SECONDS, Fluctuations, Rule
+from .rule import STEP_SECONDS, VARIANTS, Fluctuations, Rule
 
 _USUAL_LIFETIME = 2000.0
 _STEPS_PER_ITERATION = 1000
 
 
+def _from_preset(name: str) -> Any:
+    return dataclasses.field(default=None, metadata=Rule.__dataclass_fields__[name].metadata)
+
+
 @dataclass(frozen=True)
 class FluctuationSettings(Rule):
+    rule: str = setting("paper", "a preset of the four settings that have no default", choices=VARIANTS)
+    amplitude: float = _from_preset("amplitude")
+    learning_rate: float = _from_preset("learning_rate")
+    window: float = _from_preset("window")
+    recovery: float = _from_preset("recovery")
     size: int | None = setting(None, "neurons", (1, MAX_SIZE))
     learn_biases: bool | None = setting(None, "let biases fluctuate too; true unless size is 2")
     start: str | None = setting(None, "the first weights", choices=(*CIRCUITS, "random"))
@@ -60,7 +70,10 @@ class FluctuationLearner(Learner):
     def __init__(self, job: Job, settings: FluctuationSettings) -> None:
         lifetime = settings.lifetime or job.recipe.args.get("duration", _USUAL_LIFETIME)
         self._episode_seconds = job.recipe.make().unwrapped.step_limit * STEP_SECONDS  # type: ignore[attr-defined]
-        super().__init__(job, rule := dataclasses.replace(settings, lifetime=float(lifetime)))
+        gaps = {k: v for k, v in VARIANTS[settings.rule].items() if getattr(settings, k) is None}
+        rule = dataclasses.replace(settings, lifetime=float(lifetime), **gaps)  # type: ignore[arg-type]
+        check_number("amplitude, at most max_amplitude,", rule.amplitude, 0, rule.max_amplitude)
+        super().__init__(job, rule)
         env = Recipe(job.recipe.id, job.recipe.args | {"duration": lifetime}).make()
         plant: Any = env.unwrapped
         centres, self.on_twin = first_parameters(plant, settings.start, job.seed), settings.twin

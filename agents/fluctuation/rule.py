@@ -4,6 +4,9 @@ Each parameter swings about its centre C with the amplitude A and a random perio
 performance P less its recent mean (the paper's equation 8 has the sign reversed), each step does
 
     A -= convergence_rate * R        C += learning_rate * A sin(phase) * R
+
+With `recovery`, which the paper lacks, A is also drawn towards a level that falls from its first
+value to 0 over the lifetime.
 """
 
 import math
@@ -32,11 +35,15 @@ class Rule:
     limit: float = setting(16.0, "C stays within plus and minus this", (0, 16))
     recovery: float = setting(0.0, "1/s at which A returns to a level that fades with age", (0, 10))
 
-    def __post_init__(self) -> None:
-        check_number("amplitude, at most max_amplitude,", self.amplitude, 0, self.max_amplitude)
-
     def steps(self, name: str) -> int:
         return round((getattr(self, name) or 0) / STEP_SECONDS)
+
+
+# `annealed` keeps exploring until late in life, whatever it has gained so far.
+VARIANTS: dict[str, dict[str, float]] = {
+    "paper": {"amplitude": 4.0, "learning_rate": 1.0, "window": 10.0, "recovery": 0.0},
+    "annealed": {"amplitude": 8.0, "learning_rate": 0.4, "window": 3.0, "recovery": 0.005},
+}
 
 
 class Fluctuations:

@@ -63,7 +63,11 @@ class AutoSearch(Search):
 
     @property
     def _effort(self) -> _Effort:
-        return _CHEAP if self.problem.cheap else _COSTLY
+        if self.problem.cheap:
+            return _CHEAP
+        return _COSTLY._replace(
+            screen_batches=min(_COSTLY.screen_batches, -(-self.space.size // 10))
+        )
 
     def _propose(self, rng: np.random.Generator) -> Trials:
         state, full = self.state, self.objective.episodes

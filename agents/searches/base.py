@@ -28,7 +28,7 @@ class Objective:
 class Problem:
     """`threshold` is a mean return that is known to be within reach. `cheap` says that millions
     of episodes are affordable. `iterations` is the run's limit, if it has one. `step` is the
-    size of a move, as a share of the range, for searches that do not adapt it."""
+    size of a move, as a share of the range, for the searches that take one."""
 
     space: SearchSpace
     objective: Objective

@@ -1,5 +1,6 @@
 """CMA-ES (Hansen and Ostermeier 2001) from the `cma` package, in the unit box."""
 
+import math
 import warnings
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,8 +9,7 @@ import numpy as np
 
 from .base import Search, SearchState, Trials, draw_seed
 
-_STEP_SIZE = 0.2
-_AUDIT_EVERY = 10
+_AUDIT_EVERY = {True: 10, False: 2}  # generations, by whether trials are cheap
 _GENERATIONS_PER_RUN = 1000
 
 
@@ -24,7 +24,7 @@ class _State(SearchState):
 class CmaSearch(Search):
     """Runs from the start, and again from a random point whenever a run converges.
 
-    An iteration is a generation. Every tenth, the distribution's mean is audited.
+    An iteration is a generation. Now and then the distribution's mean is audited.
     """
 
     summary = "CMA-ES with restarts"
@@ -39,11 +39,11 @@ class CmaSearch(Search):
         if self._strategy is None:
             self._strategy = self._replay()
         if self.state.audit_due:
-            mean = np.array(self._strategy.result.xfavorite)
+            mean = np.array(self._strategy.result.xfavorite)[: self.space.size]
             return self._audit(self.space.from_unit(mean[None]))
         if self._points is None:
             self._points = self._strategy.ask()
-        candidates = self.space.from_unit(np.array(self._points))
+        candidates = self.space.from_unit(np.array(self._points)[:, : self.space.size])
         return Trials(candidates, self.objective.episodes, draw_seed(rng))
 
     def _update(self, candidates: np.ndarray, returns: np.ndarray) -> int:
@@ -58,7 +58,7 @@ class CmaSearch(Search):
         self._strategy.tell(self._points, state.history[-1])
         self._points = None
         is_last = state.iterations + 2 == self.problem.iterations
-        state.audit_due = len(state.history) % _AUDIT_EVERY == 0 or is_last
+        state.audit_due = len(state.history) % _AUDIT_EVERY[self.problem.cheap] == 0 or is_last
         return 1
 
     def _replay(self) -> Any:
@@ -70,7 +70,7 @@ class CmaSearch(Search):
         start = self.space.to_unit(self.space.start)
         options = {
             "bounds": [0, 1],
-            "popsize": 32 if self.problem.cheap else 4 + int(3 * np.log(size)),
+            "popsize": 32 if self.problem.cheap else 4 + math.ceil(3 * math.log(size)),
             "maxiter": _GENERATIONS_PER_RUN,
             "randn": lambda *shape: rng.standard_normal(shape),
             "seed": np.nan,
@@ -78,7 +78,8 @@ class CmaSearch(Search):
             "signals_filename": "",
         }
         origin = self.space.draw_unit(rng, 1)[0] if self.state.runs else start
-        strategy = cma.CMAEvolutionStrategy(origin, _STEP_SIZE, options)
+        origin = np.resize(origin, max(2, size))  # the package needs two dimensions; one is idle
+        strategy = cma.CMAEvolutionStrategy(origin, self.problem.step, options)
         for losses in self.state.history:
             strategy.tell(strategy.ask(), losses)
         return strategy

@@ -15,7 +15,7 @@ from ...circuits.errors import unknown
 from ..progress import say
 
 # Each is a module here, with `measure(rounds)`.
-BENCHMARKS = ("pendulum", "fluctuation")
+BENCHMARKS = ("pendulum", "fluctuation", "spiking", "aquatic")
 
 
 def run_benchmarks(names: Sequence[str], rounds: int) -> dict[str, Any]:

@@ -19,7 +19,12 @@ _RULE = Rule(transient=0)
 
 def measure(rounds: int) -> list[dict[str, Any]]:
     race = Race({_NUMPY: _numpy_loop, _SCALAR: _scalar_loop, _FUSED: _fused}, rounds)
-    return [race.row(_NUMPY), race.row(_SCALAR), race.row(_FUSED, _NUMPY), race.row(_FUSED, _SCALAR)]
+    return [
+        race.row(_NUMPY),
+        race.row(_SCALAR),
+        race.row(_FUSED, _NUMPY),
+        race.row(_FUSED, _SCALAR),
+    ]
 
 
 def _numpy_loop(steps: int = 15_000) -> int:

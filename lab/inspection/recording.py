@@ -33,7 +33,7 @@ class Recording:
     observations: np.ndarray
     actions: np.ndarray
     rewards: np.ndarray
-    infos: list[dict[str, Any]]
+    infos: dict[str, np.ndarray]
     signals: dict[str, np.ndarray]
     frames: list[Any]
     stride: int
@@ -48,7 +48,8 @@ class Recording:
             table |= {
                 f"{group}.{n}": x for n, x in zip(labels(names, values), values.T, strict=True)
             }
-        return table | {"reward": self.rewards} | self.policy.named_signals(self.signals)
+        scalars = {f"info.{name}": x for name, x in self.infos.items() if x.ndim == 1}
+        return table | {"reward": self.rewards} | scalars | self.policy.named_signals(self.signals)
 
 
 def labels(names: tuple[str, ...], values: np.ndarray) -> list[str]:
@@ -117,14 +118,25 @@ def _play(
         action = policy.shaped(policy.act(observation, state))[0]
         following, reward, terminated, truncated, info = env.step(action)
         steps.append((observation[0], np.ravel(action), float(reward)))
-        infos.append(info)
+        infos.append([info[name] for name in recipe.task.reported])
         probes.append(policy.probe(state))
         observation, ended = np.array(following, float).reshape(1, -1), terminated or truncated
     observations, actions, rewards = map(np.array, zip(*steps, strict=True))
     signals = {name: np.array([probe[name] for probe in probes]) for name in probes[0]}
+    reported = {n: np.array([row[i] for row in infos]) for i, n in enumerate(recipe.task.reported)}
     rate = float(env.metadata.get("render_fps") or 30)
     return Recording(
-        policy, recipe, seed, observations, actions, rewards, infos, signals, frames, stride, rate
+        policy,
+        recipe,
+        seed,
+        observations,
+        actions,
+        rewards,
+        reported,
+        signals,
+        frames,
+        stride,
+        rate,
     )
 
 

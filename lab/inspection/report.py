@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ...agents.circuit_policy import CircuitPolicy
 from ...agents.policy import Policy
+from ...agents.spiking.policy import SpikingPolicy
 from ...circuits.files import PathLike, check_suffix
 from ..evaluation import Evaluation, paired
 from ..pages import Html, note, picture, section, table, tag, write_page
@@ -16,11 +17,19 @@ from . import player
 from .circuit_panels import circuit_panels
 from .panels import Panel, behaviour, robustness
 from .recording import CannotRender, Recording, capture
+from .spiking_panels import network_panels, path_panels
 
 Panels = Callable[[Recording], Iterator[Panel]]
 
-_OF_POLICIES: dict[type[Policy], Panels] = {CircuitPolicy: circuit_panels}
-_OF_TASKS: dict[str, tuple[Panels, ...]] = {"control": (robustness, behaviour)}
+_OF_POLICIES: dict[type[Policy], Panels] = {
+    CircuitPolicy: circuit_panels,
+    SpikingPolicy: network_panels,
+}
+_OF_TASKS: dict[str, tuple[Panels, ...]] = {
+    "control": (robustness, behaviour),
+    "swimming": (path_panels,),
+    "conditioning": (),
+}
 
 
 def figures(

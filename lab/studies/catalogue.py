@@ -10,6 +10,7 @@ class Study(NamedTuple):
 
 _LECHNER = "Lechner, Hasani and Grosu 2018"
 _YODER = "Yoder et al. 2022"
+_WILSON = "Wilson et al. 2017"
 
 STUDIES = {
     "filter-size": Study(f"{_LECHNER}, Figure 5F", "The filter size of the objective estimate"),
@@ -17,6 +18,10 @@ STUDIES = {
     "cpg-strategies": Study(f"{_YODER}, Figure 3", "Fluctuation against two simple searches"),
     "cpg-landscapes": Study(f"{_YODER}, Figure 4", "Fitness with and without transients"),
     "cpg-starts": Study(f"{_YODER}, Figure 5", "Learning from 6,561 starts"),
-    "cpg-metaparameters": Study(f"{_YODER}, Figures 6 to 9", "The settings of the fluctuation rule"),
+    "cpg-metaparameters": Study(
+        f"{_YODER}, Figures 6 to 9", "The settings of the fluctuation rule"
+    ),
     "cpg-sizes": Study(f"{_YODER}, Figure 10", "Learning with two to ten neurons"),
+    "conditioning": Study(f"{_WILSON}, Figure 1", "Learning from late rewards, by six methods"),
+    "swimming": Study(f"{_WILSON}, Figures 4 and 5, Table 6", "Learning to swim from dopamine"),
 }

@@ -25,7 +25,12 @@ def run(bench: Workbench) -> Findings:
     fitness = PatternEnv().network(np.array(progenitor)).fitness()
     flat = (grid < _FLAT).mean(axis=(0, 1))
     claims = [
-        Claim("The progenitor's fitness", f"{_AUTHORS_PROGENITOR}", f"{fitness:.5f}", abs(fitness - _AUTHORS_PROGENITOR) < 1e-4),
+        Claim(
+            "The progenitor's fitness",
+            f"{_AUTHORS_PROGENITOR}",
+            f"{fitness:.5f}",
+            abs(fitness - _AUTHORS_PROGENITOR) < 1e-4,
+        ),
         Claim(
             "Transients give a slope where the settled landscape is flat",
             "yes",
@@ -38,7 +43,9 @@ def run(bench: Workbench) -> Findings:
         for w00, column in zip(axis, grid.round(6).tolist(), strict=True)
         for w11, pair in zip(axis, column, strict=True)
     ]
-    method = f"A grid of {len(axis)} by {len(axis)}; the cross is the progenitor. Flat is below {_FLAT}."
+    method = (
+        f"A grid of {len(axis)} by {len(axis)}; the cross is the progenitor. Flat is below {_FLAT}."
+    )
     return Findings(method, claims, {"landscape": rows}, {"landscapes": figure})
 
 

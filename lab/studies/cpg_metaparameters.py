@@ -25,7 +25,12 @@ def run(bench: Workbench) -> Findings:
     seeds = list(range(bench.size(96, 8)))
     cases = [(name, value) for name, values in _VALUES.items() for value in values]
     jobs = [
-        {"rule": {"lifetime": _LIFETIME, name: value}, "start": "far", "seeds": seeds, "samples": _SAMPLES}
+        {
+            "rule": {"lifetime": _LIFETIME, name: value},
+            "start": "far",
+            "seeds": seeds,
+            "samples": _SAMPLES,
+        }
         for name, value in cases
     ]
     results = dict(zip(cases, bench.map(lives, jobs), strict=True))
@@ -41,10 +46,12 @@ def run(bench: Workbench) -> Findings:
         axes.legend(title=name.replace("_", " "), frameon=False, loc="upper left", fontsize=8)
         ours = ", ".join(f"{v:g}: {x:.2f}" for v, x in zip(values, settled, strict=True))
         best_inside = 0 < np.argmax(settled) < len(values) - 1
-        claims.append(Claim(f"Settled fitness by {name.replace('_', ' ')}", _CLAIMS[name], ours, best_inside))
+        claims.append(
+            Claim(f"Settled fitness by {name.replace('_', ' ')}", _CLAIMS[name], ours, best_inside)
+        )
     method = (
         f"{len(seeds)} seeds from the far start for {_LIFETIME:,} s, the other settings at their "
-        "defaults. The paper shows single runs; here a claim holds if the best mean settled fitness "
-        "lies at neither end of the range."
+        "defaults. The paper shows single runs; here a claim holds if the best mean settled "
+        "fitness lies at neither end of the range."
     )
     return Findings(method, claims, {"metaparameters": rows}, {"metaparameters": figure})

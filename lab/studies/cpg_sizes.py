@@ -32,16 +32,25 @@ def run(bench: Workbench) -> Findings:
     spread.boxplot([finals["paper", size] for size in sizes], tick_labels=list(sizes))
     spread.set(xlabel="neurons", ylabel="final running performance")
     for variant, colour in (("paper", BLUE), ("annealed", ORANGE)):
-        beyond.plot(sizes, [settled[variant, n] for n in sizes], "o-", color=colour, label=f"{variant} rule")
+        beyond.plot(
+            sizes, [settled[variant, n] for n in sizes], "o-", color=colour, label=f"{variant} rule"
+        )
     beyond.plot(range(2, 11), _EVOLVED, "--", color=GREY, label="the authors' evolved (10 s)")
     beyond.set(xlabel="neurons", ylabel="settled fitness", ylim=(0, None))
     beyond.legend(frameon=False)
 
     two, *more = (finals["paper", size].mean() for size in sizes)
     low, high = _PAPER_MORE
-    gains = (f"{n} neurons: {settled['paper', n]:.2f} to {settled['annealed', n]:.2f}" for n in (2, 10))
+    gains = (
+        f"{n} neurons: {settled['paper', n]:.2f} to {settled['annealed', n]:.2f}" for n in (2, 10)
+    )
     claims = [
-        Claim("Final performance of two neurons", f"{_PAPER_TWO}", f"{two:.3f}", abs(two - _PAPER_TWO) <= _TOLERANCE),
+        Claim(
+            "Final performance of two neurons",
+            f"{_PAPER_TWO}",
+            f"{two:.3f}",
+            abs(two - _PAPER_TWO) <= _TOLERANCE,
+        ),
         Claim(
             "Final performance of three to ten neurons",
             f"{low} to {high}",

@@ -41,7 +41,13 @@ def run(bench: Workbench) -> Findings:
         )
     ]
     rows = [
-        dict(zip(("w00", "w01", "w10", "w11", "distance", "performance", "settled_fitness"), row, strict=True))
+        dict(
+            zip(
+                ("w00", "w01", "w10", "w11", "distance", "performance", "settled_fitness"),
+                row,
+                strict=True,
+            )
+        )
         for row in np.column_stack([starts, distances, finals, settled]).round(5).tolist()
     ]
     method = f"{len(starts):,} starts, one run each, for {lifetime:,} simulated seconds."

@@ -32,8 +32,12 @@ def run(bench: Workbench) -> Findings:
         claims.append(Claim(title, paper, ours, learned > LANES / 2))
         figures[name] = _figure(title, life)
         tables[name] = [
-            {"seconds": t, "performance": p, "amplitude": a} | {f"centre_{i}": c for i, c in enumerate(cs)}
-            for t, p, a, cs in zip(*(life[key] for key in ("seconds", "performance", "amplitude", "centres")), strict=True)
+            {"seconds": t, "performance": p, "amplitude": a}
+            | {f"centre_{i}": c for i, c in enumerate(cs)}
+            for t, p, a, cs in zip(
+                *(life[key] for key in ("seconds", "performance", "amplitude", "centres")),
+                strict=True,
+            )
         ]
     method = (
         f"Seeds 0 to {LANES - 1} of each case; the figures show seed 0. A run has learned if its "
@@ -53,13 +57,17 @@ def _follow(start: str, size: int, amplitude: float, lifetime: float) -> dict[st
         runs.live(_FINE_STEPS)
         life["outputs"].append(runs.world[0, :size])
     columns = (np.round(column, 4) for column in zip(*rows, strict=True))
-    return life | dict(zip(("seconds", "performance", "amplitude", "centres"), columns, strict=True))
+    return life | dict(
+        zip(("seconds", "performance", "amplitude", "centres"), columns, strict=True)
+    )
 
 
 def _figure(title: str, life: dict[str, Any]) -> Figure:
     figure, (learning, centres, outputs) = new_figure(1, 3, (11.3, 3.2))
     learning.plot(life["seconds"], life["performance"], color=BLUE, label="running performance")
-    learning.plot(life["seconds"], np.divide(life["amplitude"], 8), color=RED, label="amplitude / 8")
+    learning.plot(
+        life["seconds"], np.divide(life["amplitude"], 8), color=RED, label="amplitude / 8"
+    )
     learning.legend(frameon=False)
     learning.set(xlabel="simulated seconds", ylim=(0, None))
     centres.plot(life["seconds"], life["centres"], linewidth=1)

@@ -1,0 +1,1 @@
+"""The `stdp` agent: spiking networks that learn from dopamine."""
