@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
-from ..circuits.jit import kernel
+from ..circuits.jit import intrinsic, kernel
 
 _SPINS = 4_000_000  # a millisecond or two
 

@@ -1,11 +1,13 @@
 """The interface between the training loop and anything that learns."""
 
+import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
+import gymnasium as gym
 import numpy as np
 
 from ..envs.recipe import Recipe
@@ -93,3 +95,29 @@ class Learner(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Release workers and environments."""
+
+
+class ReadyMade(Learner):
+    """An agent whose policy follows from its settings, with nothing to train."""
+
+    estimate_label = "nothing is trained"
+
+    def __init__(self, job: Job, settings: Any) -> None:
+        super().__init__(job, settings)
+        with contextlib.closing(job.recipe.make()) as env:
+            self._policy = self.make(env)
+
+    @abstractmethod
+    def make(self, env: gym.Env[Any, Any]) -> Policy: ...
+
+    def advance(self, stop: Stop) -> None:
+        self.finished = True
+
+    def policy(self) -> Policy:
+        return self._policy
+
+    def checkpoint(self) -> dict[str, Any]:
+        return {}
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.finished = False

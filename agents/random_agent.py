@@ -1,6 +1,5 @@
 """The `random` agent: the floor for every comparison."""
 
-import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -11,7 +10,7 @@ import numpy as np
 from ..circuits.errors import check_number
 from ..envs.recipe import Recipe
 from .action_spaces import space_from_dict, space_to_dict
-from .learner import Job, Learner, Stop
+from .learner import ReadyMade
 from .policy import Interface, Policy, State
 from .ports import check_observations
 from .settings import setting
@@ -61,27 +60,13 @@ class RandomSettings:
     probability: float = setting(0.02, "the chance that a binary action is on in a step", (0, 1))
 
 
-class RandomLearner(Learner):
+class RandomLearner(ReadyMade):
     settings_class = RandomSettings
-    estimate_label = "nothing is learned"
 
-    def __init__(self, job: Job, settings: RandomSettings) -> None:
-        super().__init__(job, settings)
-        with contextlib.closing(job.recipe.make()) as env:
-            check_observations(env, job.recipe.name)
-            actions = space_from_dict(space_to_dict(env.action_space))
-            self._policy = RandomPolicy(
-                actions, settings.probability, job.seed, Interface.of(env), job.recipe
-            )
-
-    def advance(self, stop: Stop) -> None:
-        self.finished = True
-
-    def policy(self) -> Policy:
-        return self._policy
-
-    def checkpoint(self) -> dict[str, Any]:
-        return {}
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        pass
+    def make(self, env: gym.Env[Any, Any]) -> RandomPolicy:
+        job = self.job
+        check_observations(env, job.recipe.name)
+        actions = space_from_dict(space_to_dict(env.action_space))
+        return RandomPolicy(
+            actions, self.settings.probability, job.seed, Interface.of(env), job.recipe
+        )

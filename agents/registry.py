@@ -22,7 +22,7 @@ class Agent:
 
 
 _SB3 = ("sb3_contrib", "baselines")
-_CONTINUOUS = ("control", "pattern")
+_CONTINUOUS = ("control", "pattern", "timing")
 _EVERY_KIND = (*_CONTINUOUS, "conditioning", "swimming")
 
 
@@ -65,6 +65,18 @@ _AGENTS = (
         {"swimming": "wave:WaveLearner"},
         "it needs a soft body",
     ),
+    Agent(
+        "varnn",
+        "autoregressive timing model whose weights vary with reward",
+        {"timing": "timing.agent:VarnnLearner"},
+        "it produces timed intervals",
+    ),
+    Agent(
+        "arnn",
+        "autoregressive timing model with fixed weights",
+        {"timing": "timing.agent:ArnnLearner"},
+        "it produces timed intervals",
+    ),
     _baseline("ppo", "PpoLearner", "proximal policy optimisation"),
     _baseline("recurrent-ppo", "RecurrentPpoLearner", "PPO with an LSTM"),
     _baseline("sac", "SacLearner", "soft actor-critic", _CONTINUOUS),
@@ -79,6 +91,7 @@ POLICY_KINDS = {
     "oscillator": "oscillator:OscillatorPolicy",
     "spiking": "spiking.policy:SpikingPolicy",
     "wave": "wave:WavePolicy",
+    "timing": "timing.agent:TimingPolicy",
     "baseline": "baselines.policy:BaselinePolicy",
     "random": "random_agent:RandomPolicy",
 }

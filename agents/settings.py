@@ -38,7 +38,7 @@ def _checked(field: dataclasses.Field[Any], kind: Any, value: Any) -> Any:
     if limits := field.metadata["limits"]:
         if kind is int and isinstance(value, float) and value.is_integer():
             value = int(value)
-        check_number(field.name, value, *limits, whole=kind is int)
+        check_number(field.name, value, limits[0], limits[1], whole=kind is int)
         return kind(value)
     if choices := field.metadata["choices"]:
         if str(value).lower() not in choices:

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,19 +18,17 @@ from ..envs.recipe import Recipe, step_limit
 from .learner import Job
 from .policy import Interface, Policy, State
 from .searched import SearchLearner, SearchSettings
-from .searches import SEARCHES
-from .settings import setting
 from .threaded import ThreadedRollouts
 
 # An output's phase, in cycles, is `travel` times its place along x, y, z and outwards from the
 # long axis, in body lengths; plus `side` times the side of its limb or wing that it lies on.
 _RANGES = {
-    "period": Range(30.0, 200.0, logarithmic=True),
+    "period": Range(25.0, 200.0, logarithmic=True),
     "duty": Range(0.0, 0.5),
     "travel": Range(-3.0, 3.0),
     "side": Range(-0.5, 0.5),
 }
-_START = {"period": [80.0], "duty": [0.2], "travel": [1.5, 0, 0, 0], "side": [0, 0, 0.25, 0]}
+_START = {"period": [100.0], "duty": [0.25], "travel": [2, 0, 0, 0], "side": [0, 0, 0.25, 0]}
 _LIMB_RADIUS = 1.8  # cell spacings
 
 
@@ -75,16 +72,10 @@ class WavePolicy(Policy):
         return cls(dict(data["parameters"]), data["phases"], interface, env)
 
 
-@dataclass(frozen=True)
-class WaveSettings(SearchSettings):
-    search: str = setting("cma", "the search", choices=SEARCHES)
-    step: float = setting(0.12, "first size of a move, as a share of the range", (1e-6, 1))
-
-
 class WaveLearner(SearchLearner):
-    settings_class = WaveSettings
+    settings_class = SearchSettings
 
-    def __init__(self, job: Job, settings: WaveSettings) -> None:
+    def __init__(self, job: Job, settings: SearchSettings) -> None:
         super().__init__(job, settings)
         space = SearchSpace(
             _RANGES, {name: np.array(start, float) for name, start in _START.items()}

@@ -4,6 +4,7 @@ from .bnn import read_bnn, write_bnn
 from .ctrnn import Ctrnn, read_ctrnn
 from .edge_list import read_edge_list
 from .errors import InputError
+from .varnn import Varnn
 from .wiring import Circuit, CircuitBuilder, Neuron, Synapse
 from .worm import tap_withdrawal
 
@@ -14,6 +15,7 @@ __all__ = [
     "InputError",
     "Neuron",
     "Synapse",
+    "Varnn",
     "read_bnn",
     "read_ctrnn",
     "read_edge_list",

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numba.extending
 
 _NAMESPACE = __name__.partition(".")[0] + "."
 
@@ -28,6 +29,11 @@ def kernel(function: Callable[..., Any]) -> Any:
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a helper into the kernels that call it."""
     return numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function)  # type: ignore[call-overload]
+
+
+def intrinsic(function: Callable[..., Any]) -> Any:
+    """numba's decorator, without a type that would count the typing context as an argument."""
+    return numba.extending.intrinsic(function)
 
 
 @functools.cache

@@ -22,8 +22,8 @@ def rewired(circuit: Circuit, rng: np.random.Generator) -> Circuit:
         backwards = [(target, source) for source, target in chosen]
         if used <= _reached(circuit.sensory, chosen) & _reached(circuit.motor, backwards):
             synapses = (
-                Synapse(*ends, old.kind, old.weight, old.slope)
-                for ends, old in zip(chosen, circuit.synapses, strict=True)
+                Synapse(source, target, old.kind, old.weight, old.slope)
+                for (source, target), old in zip(chosen, circuit.synapses, strict=True)
             )
             return circuit.replace(synapses=tuple(synapses))
     raise InputError("found no random wiring of this size that joins every neuron")

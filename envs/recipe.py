@@ -5,6 +5,7 @@ import importlib
 import inspect
 import math
 import os
+import pkgutil
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -54,7 +55,7 @@ class Recipe:
         args = dict(self.args)
         for name, reader in self.task.file_readers.items():
             if isinstance(args.get(name), str | os.PathLike):
-                args[name] = load_env_creator(f"{__package__}.{reader}")(args[name])
+                args[name] = pkgutil.resolve_name(f"{__package__}.{reader}")(args[name])
         return Recipe(self.id, plain(args, f"the arguments of {self.name}"))
 
     def spec(self) -> EnvSpec:
@@ -73,9 +74,9 @@ def make_from_spec(
 ) -> gym.Env[Any, Any]:
     """A spec travels to worker processes, in which nothing may have registered the id."""
     with blamed_on(spec.id, "could not be made"):
-        creator = spec.entry_point
+        creator: Any = spec.entry_point
         creator = load_env_creator(creator) if isinstance(creator, str) else creator
-        accepted = inspect.signature(creator).parameters  # type: ignore[arg-type]
+        accepted = inspect.signature(creator).parameters
         if all(parameter.kind != parameter.VAR_KEYWORD for parameter in accepted.values()):
             for name in args.keys() - {*accepted, "max_episode_steps"}:
                 raise unknown(f"argument of {spec.id}", name, [*accepted, "max_episode_steps"])

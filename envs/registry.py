@@ -25,6 +25,7 @@ class Task:
     Agents say which `kind` of task they can learn. `measures` are keys of the last step's info
     that an evaluation averages; it also adds `evaluation_args` to those of the environment.
     A recording keeps the `reported` keys of every info.
+    Deep RL trains with `deep_rl_args` added.
     `file_readers` turn an argument that names a file into plain data.
     """
 
@@ -46,6 +47,7 @@ class Task:
     actions: tuple[str, ...] = ()
     evaluation_episodes: int = 100
     evaluation_args: dict[str, Any] = field(default_factory=dict)
+    deep_rl_args: dict[str, Any] = field(default_factory=dict)
     reported: tuple[str, ...] = ()
     measures: tuple[str, ...] = ()
     file_readers: dict[str, str] = field(default_factory=dict)
@@ -177,6 +179,18 @@ _TASKS = (
     ),
     _animat("Quadropus", "Swim with a soft head and four arms (pybullet)"),
     _animat("Stingray", "Swim with soft, flat wings (pybullet)"),
+    Task(
+        "CSGTiming-v0",
+        "Produce a hidden interval from right-or-wrong feedback",
+        "timing:TimingEnv",
+        kind="timing",
+        agent="varnn",
+        observations=("produced", "feedback"),
+        actions=("intended",),
+        deep_rl_args={"staircase": False},
+        reported=("produced", "target", "error"),
+        measures=("rms_error",),
+    ),
 )
 TASKS = {task.id: task for task in _TASKS}
 

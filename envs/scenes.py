@@ -108,3 +108,21 @@ def responses(
     canvas.line([(0.09, -0.255), (0.09 + 0.86 * elapsed, -0.255)], GREY, 5)
     canvas.caption(caption)
     return canvas
+
+
+def attempts(trials: np.ndarray, slots: int, caption: str) -> Canvas:
+    """Rows of relative error and reward window. Rewarded attempts are green."""
+    canvas, unit = Canvas((0.5, 0.02), 1.0), 0.5
+    width = 0.86 / slots
+    xs = 0.1 + width * (np.arange(len(trials)) + 0.5)
+    for x, window in zip(xs, trials[:, 1], strict=True):
+        canvas.rectangle((x, 0.0), (width, 2 * unit * min(window, 0.5)), GROUND)
+    canvas.line([(0.1, 0.0), (0.96, 0.0)], GREY, 1)
+    for level in (-0.4, 0.0, 0.4):
+        canvas.label((0.05, unit * level), f"{level:+.0%}" if level else "target")
+    for x, (error, window) in zip(xs, trials, strict=True):
+        canvas.disc(
+            (x, unit * min(max(error, -0.5), 0.5)), 0.0045, GREEN if abs(error) < window else INK
+        )
+    canvas.caption(caption)
+    return canvas

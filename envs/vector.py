@@ -70,7 +70,7 @@ class TwinVectorEnv(VectorEnv):
         mask = np.asarray((options or {}).get("reset_mask", np.ones(self.num_envs)), bool)
         if len(seeds) != self.num_envs or mask.shape != (self.num_envs,):
             raise InputError(f"a list of seeds or a reset_mask must have {self.num_envs} entries")
-        for copy in np.flatnonzero(mask):
+        for copy in np.flatnonzero(mask).tolist():
             self._start(copy, seeds[copy])
         self._ended[mask], self._was_reset = False, True
         return self._observations(), {}
@@ -82,7 +82,7 @@ class TwinVectorEnv(VectorEnv):
         for blocks in zip(self._state, self._action, self._outcome, strict=True):
             self._twin.step(self._twin.constants, *blocks)
         self._steps += 1
-        for copy in np.flatnonzero(self._ended):
+        for copy in np.flatnonzero(self._ended).tolist():
             self._start(copy)
         outcome = self._outcome[self._block, :, self._lane]
         outcome[self._ended] = 0

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .c_export import export
     from .comparison import Comparison, compare
     from .evaluation import Evaluation, evaluate
+    from .fitting.fit import TimingFit, fit
     from .inspection.lesions import Pruned, lesions, prune
     from .inspection.recording import record
     from .inspection.report import figures, report
@@ -21,6 +22,7 @@ _NAMES_IN = {
     "c_export": "export",
     "comparison": "Comparison compare",
     "evaluation": "Evaluation evaluate",
+    "fitting.fit": "TimingFit fit",
     "inspection.lesions": "Pruned lesions prune",
     "inspection.recording": "record",
     "inspection.report": "figures report",
@@ -34,10 +36,12 @@ __all__ = [
     "Evaluation",
     "Pruned",
     "Run",
+    "TimingFit",
     "compare",
     "evaluate",
     "export",
     "figures",
+    "fit",
     "lesions",
     "prune",
     "record",

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .commands import catalogue, compare, evaluate, measure, ship, train
+from .commands import catalogue, compare, evaluate, fit, measure, ship, train
 
 USER_MISTAKE, INTERRUPTED = 2, 130
 _HELP = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
@@ -30,6 +30,7 @@ for _command in (
     compare.compare,
     ship.prune,
     ship.export,
+    fit.fit,
     measure.reproduce,
     measure.bench,
 ):

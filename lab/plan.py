@@ -66,7 +66,7 @@ class Plan:
         recipe = Recipe(env, env_args).portable()
         name = find_agent(agent, recipe.task).name
         learner = learner_class(name, recipe.task)
-        typed = filled(learner.settings_class, plain(settings, "settings"), name)
+        typed: Any = filled(learner.settings_class, plain(settings, "settings"), name)
         typed = learner.portable(typed, recipe)
         arguments = learner.environment(recipe, typed).args
         values = plain(dataclasses.asdict(typed), "settings")

@@ -11,7 +11,7 @@ import torch
 from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 from ...circuits.files import replacing
-from ...envs.recipe import Guarded
+from ...envs.recipe import Guarded, Recipe
 from ..action_spaces import space_to_dict
 from ..learner import Abandoned, Job, Learner, Stop, never, training_seeds
 from ..policy import Interface
@@ -40,14 +40,15 @@ class BaselineLearner(Learner):
         super().__init__(job, presets.with_presets(settings, self.algorithm, job.recipe.name))
         self.stop: Stop = never
         self.recent: collections.deque[float] = collections.deque(maxlen=_RECENT_EPISODES)
-        first = job.recipe.make()
+        recipe = Recipe(job.recipe.id, job.recipe.task.deep_rl_args | job.recipe.args)
+        first = recipe.make()
         check_observations(first, job.recipe.name)
         space_to_dict(first.action_space)  # refuses what could not be saved
         self._interface, self._seen = (
             Interface.of(first),
             observed(first, job.recipe.task, settings.observe),
         )
-        envs = [first, *(job.recipe.make() for _ in range(getattr(self.settings, "n_envs", 1) - 1))]
+        envs = [first, *(recipe.make() for _ in range(getattr(self.settings, "n_envs", 1) - 1))]
         watched = [_Watched(Guarded(env), self._seen, self) for env in envs]
         self._envs: Any = DummyVecEnv([lambda env=env: env for env in watched])  # type: ignore[misc]
         if self.settings.normalize:

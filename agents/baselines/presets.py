@@ -107,6 +107,8 @@ _TABLE = {
     ("recurrent-ppo", "TWPendulum-v0"): "log_std_init=-2",
     ("recurrent-ppo", "TWMountainCar-v0"): "use_sde=true log_std_init=-2 gamma=0.9999",
     ("recurrent-ppo", "TWMountainCarRllab-v0"): "use_sde=true log_std_init=-1",
+    ("ppo", "CSGTiming-v0"): "gamma=0.9 log_std_init=-2.5",
+    ("recurrent-ppo", "CSGTiming-v0"): "gamma=0.9 log_std_init=-2.5",
     ("sac", _ANY_TASK): f"{_REPLAY} ent_coef=0 use_sde=false log_std_init=-3",
     ("sac", "TWMountainCar-v0"): (
         "learning_rate=3e-4 buffer_size=50000 batch_size=512 ent_coef=0.1 train_freq=32 "

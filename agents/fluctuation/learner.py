@@ -27,7 +27,9 @@ def _from_preset(name: str) -> Any:
 
 @dataclass(frozen=True)
 class FluctuationSettings(Rule):
-    rule: str = setting("paper", "a preset of the four settings that have no default", choices=VARIANTS)
+    rule: str = setting(
+        "paper", "a preset of the four settings that have no default", choices=VARIANTS
+    )
     amplitude: float = _from_preset("amplitude")
     learning_rate: float = _from_preset("learning_rate")
     window: float = _from_preset("window")

@@ -14,7 +14,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...circuits.errors import check_number
 from ...circuits.jit import kernel
 from ..settings import setting
 

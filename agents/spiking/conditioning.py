@@ -9,7 +9,7 @@ from ...circuits.jit import kernel
 from ...circuits.spiking import SpikingNetwork, random_anatomy
 from ...circuits.spiking.anatomy import Anatomy
 from ...circuits.spiking.dopamine import distances_from_centre
-from ...circuits.spiking.network import Arrays, advance, fired_in, release
+from ...circuits.spiking.network import FIRED, Arrays, advance, release
 from ...envs.conditioning import GROUP, WINDOW, ConditioningEnv, draw_reward_times
 from ..learner import Job, Learner, Stop, training_seeds
 from ..policy import Interface
@@ -130,7 +130,7 @@ def fused_trial(
     for time in range(steps):
         count = advance(network, 0, GROUP if time == 0 else 0, stimulus)
         if time < WINDOW:
-            for neuron in fired_in(network, count):
+            for neuron in network[FIRED][:count]:
                 group = np.int64(neuron) // GROUP - 1
                 lead += (group == right) - (group == 1 - right)
         release(network, reward if time == due and lead > 0 else 0.0)

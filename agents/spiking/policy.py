@@ -111,7 +111,7 @@ class SpikingPolicy(Policy):
     def from_saved(
         cls, data: dict[str, Any], path: Path, interface: Interface, env: Recipe
     ) -> Self:
-        anatomy = Anatomy(**data["anatomy"], **read_arrays(path.with_suffix(".npz")))
+        anatomy = Anatomy(**(data["anatomy"] | read_arrays(path.with_suffix(".npz"))))
         dopamine = data["dopamine"] and Dopamine(**data["dopamine"])
         pacemaker = data["pacemaker"] and Pacemaker(**data["pacemaker"])
         history = {name: list(map(float, column)) for name, column in data["history"].items()}

@@ -13,7 +13,7 @@ from ...circuits.jit import kernel
 from ...circuits.space import Range, SearchSpace
 from ...circuits.spiking import Dopamine, SpikingNetwork, random_anatomy
 from ...circuits.spiking.dopamine import RANGES, distances_from_centre, tunable
-from ...circuits.spiking.network import Arrays, advance, fired_in, release
+from ...circuits.spiking.network import FIRED, Arrays, advance, release
 from ...envs.aquatic import physics
 from ...envs.aquatic.env import AquaticEnv
 from ...envs.aquatic.physics import CONTRACTION_STEPS, INTERVAL, distance, record_reward, swim
@@ -129,10 +129,15 @@ class SwimmingLearner(SearchLearner):
             self.iterations, self.finished = 1, True
 
 
-def stepped_episode(network: SpikingNetwork, env: gym.Env[Any, Any], distances: np.ndarray) -> None:
-    """Through the Gymnasium API, on either engine."""
+def stepped_episode(
+    network: SpikingNetwork, env: gym.Env[Any, Any], distances: np.ndarray, rewards: Any = None
+) -> list[float]:
+    """Through the Gymnasium API, on either engine. Returns the reward of each interval.
+
+    As a control, the network may be given `rewards` in place of those that it earns.
+    """
     env.reset(seed=0)
-    action = np.zeros(gym.spaces.flatdim(env.action_space), np.int8)
+    action, earned = np.zeros(gym.spaces.flatdim(env.action_space), np.int8), []
     for time in range(step_limit(env)):
         fired = network.step(PACEMAKER.stimulated(_INPUTS, time), PACEMAKER.current) - _INPUTS
         action[:] = 0
@@ -140,7 +145,9 @@ def stepped_episode(network: SpikingNetwork, env: gym.Env[Any, Any], distances: 
         info = env.step(action)[4]
         distances[time // INTERVAL] = info["distance"]
         if (time + 1) % INTERVAL == 0:
-            network.reward(info["record"])
+            earned.append(info["record"])
+            network.reward(earned[-1] if rewards is None else rewards[time // INTERVAL])
+    return earned
 
 
 def fused_episode(network: Arrays, body: Arrays, steps: int, distances: np.ndarray) -> None:
@@ -161,7 +168,7 @@ def _fused_episode(
     for time in range(steps):
         first = time // interval % groups * size
         count = advance(network, first, first + size * (time % interval == 0), current)
-        for neuron in fired_in(network, count):
+        for neuron in network[FIRED][:count]:
             if _INPUTS <= neuron < _INPUTS + len(holds):
                 holds[neuron - _INPUTS] = CONTRACTION_STEPS
         swim(body)

@@ -28,6 +28,7 @@ _FAINT = 1e-7  # a trace this small, 270 ms after its spike, counts as none
 _TINY = 1e-15  # smaller values are flushed to zero before they become denormal and slow
 
 Arrays = tuple[np.ndarray, ...]
+FIRED = 5  # the one among a network's arrays in which `advance` lists the neurons that fired
 
 
 def new_cells(anatomy: Anatomy, rng: np.random.Generator) -> np.ndarray:
@@ -151,13 +152,7 @@ def advance(arrays: Arrays, first: int, last: int, current: float) -> int:
 
 
 @inline
-def fired_in(arrays: Arrays, count: int) -> np.ndarray:
-    """The `count` neurons that `advance` said had fired."""
-    return arrays[5][:count]
-
-
-@inline
-def _visit(synapses: np.ndarray, synapse: int, rate_sum: float, eligibility: float) -> float:
+def _visit(synapses: np.ndarray, synapse: int, rate_sum: float, eligibility: Any) -> Any:
     """Bring a weight up to date and return it, then add to its eligibility."""
     change = synapses[synapse, _ELIGIBILITY] * (rate_sum - synapses[synapse, _VISITED])
     weight = min(max(synapses[synapse, _WEIGHT] + change, np.float32(0)), np.float32(MAX_WEIGHT))

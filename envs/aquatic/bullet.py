@@ -61,7 +61,8 @@ class BulletElasticity:
         self.still()
         bullet.stepSimulation(**own)
         nodes = bullet.getMeshData(self._body, -1, flags=bullet.MESH_DATA_SIMULATION_MESH, **own)[1]
-        positions.flat = np.fromiter(itertools.chain.from_iterable(nodes), float, positions.size)
+        flat = np.fromiter(itertools.chain.from_iterable(nodes), float, positions.size)
+        positions[:] = flat.reshape(-1, 3)
 
     def still(self) -> None:
         """An episode needs one extra call at its start, or it does not repeat bit for bit."""

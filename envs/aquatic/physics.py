@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from ...circuits.errors import InputError
-from ...circuits.jit import inline, kernel
+from ...circuits.jit import kernel
+from ...circuits.points import between, move, place, point
+from ...circuits.simd import new_block
 from .body import Body
 
 STEP_SECONDS = 0.01
@@ -21,6 +23,7 @@ CONTRACTED_RADIUS, CONTRACTION_STEPS = 0.9, 20
 INTERVAL, _QUIET_INTERVALS, _RECORD_DECAY, _RECORD_REWARD = 100, 10, 0.99, 10.0
 _TORN_SPEED = 200.0  # cell spacings a second; swimmers stay below a tenth of it
 
+_RATE = 1 / STEP_SECONDS
 _STIFFNESS, _DRAG, _LENGTH = range(3)
 Arrays = tuple[np.ndarray, ...]
 
@@ -37,17 +40,13 @@ class Swimmer:
         elasticity: Callable[[np.ndarray], None] | None = None,
     ) -> None:
         self.body, self.elasticity = body, elasticity
-        self._motion = np.zeros((4, len(body.cells), 3))  # x, v, y and x'
+        motion = new_block(len(body.cells)).view(np.float64).reshape(4, -1, 4)  # x, v, y and x'
         self.holds = np.zeros(len(body.outputs), np.int64)  # steps of contraction left
         constants = np.array([stiffness, drag, body.length], float)
         structure = (body.bonds, body.rest_lengths, body.faces, body.owner)
-        self.arrays: Arrays = (
-            self._motion,
-            self.holds,
-            np.ones(len(body.cells)),
-            constants,
-            *structure,
-        )
+        scratch = np.zeros(max(len(body.bonds), len(body.faces))), np.zeros((len(body.faces), 4))
+        radii = np.ones(len(body.cells))
+        self.arrays: Arrays = (motion, self.holds, radii, constants, *structure, *scratch)
         self.reset()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -55,7 +54,7 @@ class Swimmer:
 
     @property
     def positions(self) -> np.ndarray:
-        return self.arrays[0][0]
+        return self.arrays[0][0, :, :3]
 
     def reset(self) -> None:
         self.arrays[0][:], self.arrays[1][:] = 0, 0
@@ -67,7 +66,7 @@ class Swimmer:
             swim(self.arrays)
         else:
             _drift(self.arrays)
-            self.elasticity(self.arrays[0][3])
+            self.elasticity(self.arrays[0][3, :, :3])
             _pull(self.arrays, 0.0)
 
     def sense(self) -> tuple[np.ndarray, np.ndarray]:
@@ -90,59 +89,60 @@ def swim(arrays: Arrays) -> None:
 
 @kernel
 def _drift(arrays: Arrays) -> None:
-    """Water pushes on each corner of a triangle that moves into it, in proportion to the area."""
-    motion, holds, radii, constants, _, _, faces, owner = arrays
+    """Water pushes on each corner of a triangle that moves into it, in proportion to the area.
+
+    Square roots get a loop of their own, in which they are vectorised.
+    """
+    motion, holds, radii, constants, _, _, faces, owner, factors, normals = arrays
     x, v, y, moved = motion[0], motion[1], motion[2], motion[3]
     for i in range(len(x)):
         radii[i] = CONTRACTED_RADIUS if holds[owner[i]] > 0 else 1.0
-        for axis in range(3):
-            y[i, axis] = x[i, axis] + STEP_SECONDS * v[i, axis]
-    scale = STEP_SECONDS**2 * constants[_DRAG] / 6
+        place(y, i, point(x, i))
+        move(y, i, STEP_SECONDS, point(v, i))
     for face in range(len(faces)):
-        ux, uy, uz = _between(x, faces[face, 0], faces[face, 1])
-        wx, wy, wz = _between(x, faces[face, 0], faces[face, 2])
+        ux, uy, uz, _ = between(x, faces[face, 0], faces[face, 1])
+        wx, wy, wz, _ = between(x, faces[face, 0], faces[face, 2])
         nx, ny, nz = uy * wz - uz * wy, uz * wx - ux * wz, ux * wy - uy * wx  # twice the area long
-        factor = scale / math.sqrt(nx * nx + ny * ny + nz * nz + 1e-30)
-        for corner in range(3):
-            i = faces[face, corner]
-            into = v[i, 0] * nx + v[i, 1] * ny + v[i, 2] * nz
-            _add(y, i, -0.5 * factor * (into + abs(into)), nx, ny, nz)
+        place(normals, face, (nx, ny, nz, 0.0))
+        factors[face] = nx * nx + ny * ny + nz * nz
+    scale = -(STEP_SECONDS**2) * constants[_DRAG] / 12
+    for face in range(len(faces)):
+        factors[face] = scale / math.sqrt(factors[face] + 1e-30)
+    for face in range(len(faces)):
+        normal, factor = point(normals, face), factors[face]
+        for i in (faces[face, 0], faces[face, 1], faces[face, 2]):
+            vx, vy, vz, _ = point(v, i)
+            into = vx * normal[0] + vy * normal[1] + vz * normal[2]
+            move(y, i, factor * (into + abs(into)), normal)
     for i in range(len(x)):
-        for axis in range(3):
-            moved[i, axis] = y[i, axis]
+        place(moved, i, point(y, i))
 
 
 @kernel
 def _pull(arrays: Arrays, passive: float) -> None:
     """Add the muscles, and the springs if `passive` is 1, and finish the step."""
-    motion, holds, radii, constants, bonds, rest_lengths, _, _ = arrays
+    motion, holds, radii, constants, bonds, rest_lengths, _, _, pulls, _ = arrays
     x, v, y, moved = motion[0], motion[1], motion[2], motion[3]
+    for bond in range(len(bonds)):
+        dx, dy, dz, _ = between(y, bonds[bond, 0], bonds[bond, 1])
+        pulls[bond] = dx * dx + dy * dy + dz * dz
     scale = STEP_SECONDS**2 * constants[_STIFFNESS]
     for bond in range(len(bonds)):
+        pulls[bond] = scale * rest_lengths[bond] / math.sqrt(pulls[bond] + 1e-30)
+    for bond in range(len(bonds)):
         i, j = bonds[bond, 0], bonds[bond, 1]
-        dx, dy, dz = _between(y, i, j)
-        wanted = rest_lengths[bond] * (0.5 * (radii[i] + radii[j]) + (passive - 1))
-        pull = scale * (passive - wanted / math.sqrt(dx * dx + dy * dy + dz * dz + 1e-30))
-        _add(moved, i, pull, dx, dy, dz)
-        _add(moved, j, -pull, dx, dy, dz)
+        pull = scale * passive - pulls[bond] * (0.5 * (radii[i] + radii[j]) + (passive - 1))
+        along = between(y, i, j)
+        move(moved, i, pull, along)
+        move(moved, j, -pull, along)
     for i in range(len(x)):
-        for axis in range(3):
-            v[i, axis] = (moved[i, axis] - x[i, axis]) * (1 / STEP_SECONDS)
-            x[i, axis] = moved[i, axis]
+        place(v, i, point(moved, i))
+        move(v, i, -1.0, point(x, i))
+        vx, vy, vz, _ = point(v, i)
+        place(v, i, (vx * _RATE, vy * _RATE, vz * _RATE, 0.0))
+        place(x, i, point(moved, i))
     for output in range(len(holds)):
         holds[output] = max(0, holds[output] - 1)
-
-
-@inline
-def _between(points: np.ndarray, i: int, j: int) -> tuple[float, float, float]:
-    return points[j, 0] - points[i, 0], points[j, 1] - points[i, 1], points[j, 2] - points[i, 2]
-
-
-@inline
-def _add(points: np.ndarray, i: int, times: float, x: float, y: float, z: float) -> None:
-    points[i, 0] += times * x
-    points[i, 1] += times * y
-    points[i, 2] += times * z
 
 
 @kernel
@@ -158,9 +158,9 @@ def distance(arrays: Arrays) -> float:
 
 @kernel
 def _sense(arrays: Arrays, senses: np.ndarray, counts: np.ndarray) -> bool:
-    motion, holds, _, constants, bonds, rest_lengths, _, owner = arrays
+    motion, holds, _, constants, bonds, rest_lengths, _, owner, _, _ = arrays
     for bond in range(len(bonds)):
-        dx, dy, dz = _between(motion[0], bonds[bond, 0], bonds[bond, 1])
+        dx, dy, dz, _ = between(motion[0], bonds[bond, 0], bonds[bond, 1])
         strain = math.sqrt(dx * dx + dy * dy + dz * dz) / rest_lengths[bond] - 1
         for end in range(2):
             senses[owner[bonds[bond, end]]] += strain

@@ -41,7 +41,7 @@ def _everything() -> tuple[Any, ...]:
         {"task": task} | {name: "yes" if name in names else "-" for name in AGENTS}
         for task, names in able.items()
     ]
-    sections = {
+    sections: dict[str, Any] = {
         "Tasks, with their default agent and budget": tasks,
         "Agents (for settings: nervegym list AGENT)": agents,
         "Searches": searches,

@@ -11,6 +11,7 @@ class Study(NamedTuple):
 _LECHNER = "Lechner, Hasani and Grosu 2018"
 _YODER = "Yoder et al. 2022"
 _WILSON = "Wilson et al. 2017"
+_WANG = "Wang, El-Jayyousi and Ozden 2022"
 
 STUDIES = {
     "filter-size": Study(f"{_LECHNER}, Figure 5F", "The filter size of the objective estimate"),
@@ -24,4 +25,5 @@ STUDIES = {
     "cpg-sizes": Study(f"{_YODER}, Figure 10", "Learning with two to ten neurons"),
     "conditioning": Study(f"{_WILSON}, Figure 1", "Learning from late rewards, by six methods"),
     "swimming": Study(f"{_WILSON}, Figures 4 and 5, Table 6", "Learning to swim from dopamine"),
+    "timing": Study(f"{_WANG}, Figures 3, 5 and 6", "The timing models, with controls"),
 }

@@ -45,7 +45,7 @@ def run(bench: Workbench) -> Findings:
             rows.append({"setting": name, "value": value} | scores)
         axes.legend(title=name.replace("_", " "), frameon=False, loc="upper left", fontsize=8)
         ours = ", ".join(f"{v:g}: {x:.2f}" for v, x in zip(values, settled, strict=True))
-        best_inside = 0 < np.argmax(settled) < len(values) - 1
+        best_inside = 0 < int(np.argmax(settled)) < len(values) - 1
         claims.append(
             Claim(f"Settled fitness by {name.replace('_', ' ')}", _CLAIMS[name], ours, best_inside)
         )

@@ -26,8 +26,8 @@ def run(bench: Workbench) -> Findings:
 
     figure, (curves, spread, beyond) = new_figure(1, 3, (11.3, 3.6))
     for size in sizes:
-        colour = matplotlib.colormaps["viridis"]((size - 2) / 9)
-        draw_mean(curves, lifetime, results["paper", size]["performance"], str(size), color=colour)
+        shade = matplotlib.colormaps["viridis"]((size - 2) / 9)
+        draw_mean(curves, lifetime, results["paper", size]["performance"], str(size), color=shade)
     curves.legend(title="neurons", ncols=3, frameon=False, fontsize=8)
     spread.boxplot([finals["paper", size] for size in sizes], tick_labels=list(sizes))
     spread.set(xlabel="neurons", ylabel="final running performance")

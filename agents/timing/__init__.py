@@ -1,0 +1,1 @@
+"""Models of trial-by-trial timing: as agents, and fitted to data."""

@@ -1,0 +1,1 @@
+"""Fitting the timing models to a lab's own trials."""
