@@ -76,6 +76,9 @@ class ArsSettings(BaselineSettings):
     n_delta: int | None = setting(None, "directions tried in an update", (1, 10_000))
     n_top: int | None = setting(None, "how many of the best are used", (1, 10_000))
     delta_std: float | None = setting(None, "size of a perturbation", _RATE)
+    alive_bonus_offset: float | None = setting(
+        None, "added to each reward in training", (-1000, 1000)
+    )
     zero_policy: bool | None = setting(None, "start from zero weights")
 
 
@@ -120,7 +123,7 @@ _TABLE = {
     ("td3", "TWMountainCarRllab-v0"): "noise=0.5 correlated_noise=true",
     ("ars", _ANY_TASK): (
         "normalize=true net_arch=[] learning_rate=0.02 n_delta=8 n_top=4 delta_std=0.05 "
-        "zero_policy=true"
+        "zero_policy=true alive_bonus_offset=0"
     ),
     ("ars", "TWMountainCar-v0"): "net_arch=[16] n_delta=4 n_top=1 delta_std=0.2 zero_policy=false",
     ("ars", "TWMountainCarRllab-v0"): "delta_std=0.5 learning_rate=0.2",

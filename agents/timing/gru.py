@@ -49,8 +49,9 @@ class Gru(torch.nn.Module):
         pasts, past_rewards = np.zeros((1, self.lags)), np.zeros((1, self.lags), bool)
         window = FIRST_WINDOW
         for n in range(trials):
+            zero = np.zeros(1)
             mean, variance = self.forecast(
-                Lagged(np.zeros(1), pasts, past_rewards, np.array([n]), np.zeros(1))
+                Lagged(zero, pasts, past_rewards, zero + n, zero, zero, zero)
             )
             errors[n] = max(-1.0, scale * (mean[0] + np.sqrt(variance[0]) * errors[n]))
             rewards[n] = abs(errors[n]) < window
@@ -96,7 +97,6 @@ def _loss(network: Gru, trials: Lagged) -> torch.Tensor:
 
 
 def _inputs(trials: Lagged) -> torch.Tensor:
-    known = np.arange(trials.pasts.shape[1]) < trials.depths[:, None]
     return torch.from_numpy(
-        np.dstack([trials.pasts, trials.past_rewards, known])[:, ::-1].astype(np.float32)
+        np.dstack([trials.pasts, trials.past_rewards, trials.known])[:, ::-1].astype(np.float32)
     )

@@ -33,14 +33,15 @@ class Series:
 @dataclass(frozen=True, eq=False)
 class Lagged:
     """A row for each trial that has a past. `pasts` and `past_rewards` hold the latest trial first,
-    and zeros beyond a break. Each series is centred and scaled to unit variance, or else a noisy
-    subject among steady ones would pass for varying weights."""
+    and zeros beyond a break. Each series is centred and scaled to unit variance."""
 
     errors: np.ndarray
     pasts: np.ndarray
     past_rewards: np.ndarray
     depths: np.ndarray
     progress: np.ndarray  # from 0 to 1 through its series
+    offsets: np.ndarray  # what centring took from its series
+    series: np.ndarray  # the number of its series
 
     @classmethod
     def of(cls, series: Sequence[Series], lags: int) -> "Lagged":
@@ -48,11 +49,29 @@ class Lagged:
         rewards = np.concatenate([s.rewards for s in series]).astype(bool)
         depths = np.concatenate([s.depths for s in series])
         progress = np.concatenate([np.arange(len(s.errors)) / len(s.errors) for s in series])
+        numbers = np.repeat(np.arange(len(series)), [len(s.errors) for s in series])
+        offsets = np.array([s.errors.mean() / s.errors.std() for s in series])[numbers]
         rows = np.flatnonzero(depths)
         behind, known = rows[:, None] - 1 - np.arange(lags), np.arange(lags) < depths[rows, None]
         pasts = errors.take(behind, mode="clip") * known
         past_rewards = rewards.take(behind, mode="clip") & known
-        return cls(errors[rows], pasts, past_rewards, depths[rows], progress[rows])
+        return cls(
+            errors[rows],
+            pasts,
+            past_rewards,
+            depths[rows],
+            progress[rows],
+            offsets[rows],
+            numbers[rows],
+        )
+
+    @property
+    def known(self) -> np.ndarray:
+        return np.arange(self.pasts.shape[1]) < self.depths[:, None]
+
+    def pasts_about(self, target: bool) -> np.ndarray:
+        """Measured from the target, or from the series' own mean."""
+        return self.pasts + self.offsets[:, None] * self.known if target else self.pasts
 
     def __len__(self) -> int:
         return len(self.errors)
@@ -75,7 +94,7 @@ def partial_autocorrelation(trials: Lagged) -> np.ndarray:
     from scipy.linalg import solve_toeplitz
 
     lags = trials.pasts.shape[1]
-    pairs = (trials.depths[:, None] > np.arange(lags)).sum(axis=0)
+    pairs = trials.known.sum(axis=0)
     covariances = trials.errors @ trials.pasts / np.maximum(pairs, 1)
     rho = np.concatenate([[1], covariances / np.mean(trials.errors**2)])
     return np.array([solve_toeplitz(rho[:k], rho[1 : k + 1])[-1] for k in range(1, lags + 1)])

@@ -142,8 +142,10 @@ class AquaticEnv(TaskEnv):
 
 
 class QuadropusEnv(AquaticEnv):
+    __doc__ = AquaticEnv.__doc__
     shape, usual_outputs = voxels.quadropus, 87
 
 
 class StingrayEnv(AquaticEnv):
+    __doc__ = AquaticEnv.__doc__
     shape, usual_outputs = voxels.stingray, 74

@@ -36,12 +36,9 @@ def draw_variability(
     axes.set(xlabel="last error (SDs)", ylabel="SD of the next error (SDs)")
 
 
-def draw_forecast(axes: Any, series: Series, model: Forecaster, lags: int) -> None:
-    """The end of the series, in its own units."""
-    trials, rows = (
-        Lagged.of([series], lags)[-_FORECAST_TRIALS:],
-        np.flatnonzero(series.depths)[-_FORECAST_TRIALS:],
-    )
+def draw_forecast(axes: Any, series: Series, trials: Lagged, model: Forecaster) -> None:
+    """The end of the series, whose rows are `trials`, in its own units."""
+    trials, rows = trials[-_FORECAST_TRIALS:], np.flatnonzero(series.depths)[-_FORECAST_TRIALS:]
     mean, variance = model.forecast(trials)
     centre, scale, numbers = series.errors.mean(), series.errors.std(), rows + 1
     band = (centre + scale * (mean + side * 1.96 * np.sqrt(variance)) for side in (-1, 1))

@@ -11,6 +11,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ...agents.timing.likelihood import LARGEST_RATIO, MODELS, Fit, Likelihood
+from ...agents.timing.ratio import estimate
 from ...agents.timing.trials import Forecaster, Lagged, Series, log_likelihoods
 from ...agents.timing.weighted import fit_weighted, random_weight_null, relative_error
 from ...circuits.errors import InputError, check_number, quoted, require, unknown
@@ -104,19 +105,21 @@ def _fit_all(data: TrialData, lags: int, objective: str, gru: bool, progress: bo
     series, notes = _usable(data, lags)
     pooled, rows = Lagged.of(series, lags), []
     with progress_bar("fitting", progress) as report:
-        estimate, best = _estimate(pooled, objective)
-        scores = held_out_scores(pooled, gru, objective == "paper")
+        overall, best = _estimate(series, lags, objective)
+        scores = held_out_scores(pooled, gru, objective == "paper", best.about_target)
         for done, each in enumerate(series, start=1):
             row: dict[str, Any] = {"name": each.name, "trials": len(each.errors)}
             if len(series) == 1:
-                row |= estimate
+                row |= overall
             elif np.count_nonzero(each.depths) >= _needed(lags) and 0 < each.rewards.mean() < 1:
-                row |= _estimate(Lagged.of([each], lags), objective)[0]
+                row |= _estimate([each], lags, objective)[0]
             rows.append(row)
             report(done / len(series), f"{done} of {len(series)} series")
-    scale = float(np.median([each.errors.std() for each in series]))
-    model = dataclasses.replace(best.model, motor_noise=best.model.motor_noise * scale).to_dict()
-    count, interval = sum(len(each.errors) for each in series), estimate["variance_ratio_interval"]
+    noise = np.median(
+        [each.errors.std() * np.sqrt(x) for each, x in zip(series, best.noises, strict=False)]
+    )
+    model = dataclasses.replace(best.model, motor_noise=float(noise)).to_dict()
+    count, interval = sum(len(each.errors) for each in series), overall["variance_ratio_interval"]
     return TimingFit(
         trials=count,
         missed_trials=data.missed,
@@ -128,7 +131,7 @@ def _fit_all(data: TrialData, lags: int, objective: str, gru: bool, progress: bo
         notes=notes,
         _data=series,
         _fit=best,
-        **estimate,
+        **overall,
     )
 
 
@@ -166,26 +169,25 @@ def _usable(data: TrialData, lags: int) -> tuple[list[Series], list[str]]:
     return series, notes
 
 
-def _estimate(trials: Lagged, objective: str) -> tuple[dict[str, Any], Fit]:
-    likelihood = Likelihood(trials)
-    best = likelihood.maximise(MODELS["varnn"])
-    if objective == "paper":
-        weighted = fit_weighted(trials)
-        values = weighted.weights.tolist(), weighted.ratio, None
-    else:
-        values = best.model.weights.tolist(), best.ratio, likelihood.ratio_interval(best)  # type: ignore[assignment]
-    return dict(
-        zip(("weights", "variance_ratio", "variance_ratio_interval"), values, strict=True)
-    ), best
+def _estimate(series: list[Series], lags: int, objective: str) -> tuple[dict[str, Any], Fit]:
+    best, ratio, interval = estimate(series, lags)
+    found: dict[str, Any] = {"weights": best.model.weights.tolist(), "variance_ratio": ratio}
+    if objective == "likelihood":
+        return found | {"variance_ratio_interval": interval}, best
+    weighted = fit_weighted(Lagged.of(series, lags))
+    found = {"weights": weighted.weights.tolist(), "variance_ratio": weighted.ratio}
+    return found | {"variance_ratio_interval": None}, best
 
 
-def held_out_scores(trials: Lagged, gru: bool, weighted: bool) -> list[dict[str, Any]]:
+def held_out_scores(
+    trials: Lagged, gru: bool, weighted: bool, about_target: bool = True
+) -> list[dict[str, Any]]:
     """Every model learns from the start of each series, and is scored alike on its end."""
     late = trials.progress >= 1 - HELD_OUT_SHARE
     train, test = trials[~late], trials[late]
     if min(len(train), len(test)) < 2:
         return []
-    likelihood = Likelihood(train)
+    likelihood = Likelihood(train, about_target)
     models: dict[str, Forecaster] = {
         name: likelihood.maximise(ties) for name, ties in MODELS.items()
     }

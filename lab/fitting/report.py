@@ -53,7 +53,7 @@ def write_report(
     draw_variability(variability, trials, "vARNN", fit)
     variability.legend(frameon=False)
     forecast, (axes,) = new_figure(size=(11.3, 3.3))
-    draw_forecast(axes, longest, fit, lags)
+    draw_forecast(axes, longest, trials[trials.series == data.index(longest)], fit)
     write_page(
         path,
         f"Timing fit: {name}",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...agents.timing.likelihood import MODELS, Likelihood
+from ...agents.timing.ratio import estimate
 from ...agents.timing.trials import Lagged, Series, partial_autocorrelation
 from ...agents.timing.weighted import fit_weighted
 from ...circuits.varnn import Varnn
@@ -38,6 +38,19 @@ def run(bench: Workbench) -> Findings:
         _simulation_claims(*statistics)
         + _recovery_claims(largest)
         + _contest_claims(contest["scores"])
+    )
+    sessions = bench.size(124, 20)
+    jobs = [
+        {"ratio": 1.0, "trials": 480 * sessions, "seed": s, "sessions": sessions} for s in seeds
+    ]
+    pooled = bench.map(_recover, jobs)
+    false_alarms = sum(not fit["low"] <= 1 <= fit["high"] for fit in pooled)
+    median = np.median([fit["fitted_ratio"] for fit in pooled])
+    ours = f"median {median:.2f}; 1 is ruled out in {false_alarms} of {len(seeds)}"
+    claims.append(
+        Claim(
+            f"Pooling {sessions} sessions of 480 with a true ratio of 1", "not in the paper", ours
+        )
     )
     figures = {
         "figure-3": _structure(contest["gru_session"]),
@@ -83,12 +96,12 @@ def _statistics(name: str, seeds: list[int]) -> dict[str, Any]:
     return {"model": name} | dict(zip(names, np.mean(rows, axis=0).tolist(), strict=True))
 
 
-def _recover(ratio: float, trials: int, seed: int) -> dict[str, Any]:
-    data = _lagged(_TRUTHS[ratio], trials, seed)
-    fit = (likelihood := Likelihood(data)).maximise(MODELS["varnn"])
-    low, high = likelihood.ratio_interval(fit)
+def _recover(ratio: float, trials: int, seed: int, sessions: int = 1) -> dict[str, Any]:
+    seeds = range(seed * sessions, (seed + 1) * sessions)
+    series = [Series.unbroken(*_TRUTHS[ratio].simulate(trials // sessions, each)) for each in seeds]
+    data, (fit, fitted, (low, high)) = Lagged.of(series, _LAGS), estimate(series, _LAGS)
     rmse = np.sqrt(np.mean((fit.model.weights - _TRUTHS[ratio].weights) ** 2))
-    found = {"fitted_ratio": fit.ratio, "low": low, "high": high, "weight_rmse": rmse}
+    found = {"fitted_ratio": fitted, "low": low, "high": high, "weight_rmse": rmse}
     return found | {"paper_ratio": fit_weighted(data).ratio, "weights": fit.model.weights}
 
 
@@ -228,7 +241,6 @@ def _recovery(
 def _forecast() -> Figure:
     series = Series.unbroken(*Varnn().simulate(1000, 0))
     figure, (axes,) = new_figure(size=(11.3, 3.2))
-    draw_forecast(
-        axes, series, Likelihood(Lagged.of([series], _LAGS)).maximise(MODELS["varnn"]), _LAGS
-    )
+    trials = Lagged.of([series], _LAGS)
+    draw_forecast(axes, series, trials, estimate([series], _LAGS).fit)
     return figure
