@@ -1,7 +1,9 @@
 """The `wave` agent: a travelling wave of contraction, the yardstick for swimmers."""
 
 import contextlib
+import dataclasses
 import functools
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -18,6 +20,8 @@ from ..envs.recipe import Recipe, step_limit
 from .learner import Job
 from .policy import Interface, Policy, State
 from .searched import SearchLearner, SearchSettings
+from .searches import SEARCHES
+from .settings import setting
 from .threaded import ThreadedRollouts
 
 # An output's phase, in cycles, is `travel` times its place along x, y, z and outwards from the
@@ -29,6 +33,7 @@ _RANGES = {
     "side": Range(-0.5, 0.5),
 }
 _START = {"period": [100.0], "duty": [0.25], "travel": [2, 0, 0, 0], "side": [0, 0, 0.25, 0]}
+_LARGE_BODY = 400
 _LIMB_RADIUS = 1.8  # cell spacings
 
 
@@ -72,16 +77,25 @@ class WavePolicy(Policy):
         return cls(dict(data["parameters"]), data["phases"], interface, env)
 
 
-class WaveLearner(SearchLearner):
-    settings_class = SearchSettings
+@dataclass(frozen=True)
+class WaveSettings(SearchSettings):
+    search: str = setting(None, "auto, or cma for a body of over 400 cells", choices=SEARCHES)
+    step: float = setting(0.04, "size of a move, as a share of the range", (1e-6, 1))
 
-    def __init__(self, job: Job, settings: SearchSettings) -> None:
+
+class WaveLearner(SearchLearner):
+    settings_class = WaveSettings
+
+    def __init__(self, job: Job, settings: WaveSettings) -> None:
         super().__init__(job, settings)
         space = SearchSpace(
             _RANGES, {name: np.array(start, float) for name, start in _START.items()}
         )
         with contextlib.closing(job.recipe.make()) as env:
             task: AquaticEnv = env.unwrapped  # type: ignore[assignment]
+            # A large body affords few episodes, which go further refining the start than screening.
+            usual = "auto" if len(task.body.cells) <= _LARGE_BODY else "cma"
+            self.settings = dataclasses.replace(self.settings, search=settings.search or usual)
             features = _features(task.body)
             make_policy = functools.partial(_wave, space, features, Interface.of(env), job.recipe)
             if not settings.twin:

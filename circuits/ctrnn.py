@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, check_number, quoted
-from .files import PathLike, located, read_json
+from .files import PathLike, located, parse_number, read_json
 from .jit import inline, kernel
 from .simd import Lanes, clip, one_plus_exp2
 
@@ -101,7 +101,7 @@ def ctrnn_from_authors(data: dict[str, Any]) -> Ctrnn:
     for key in {"inner_weights", "biases"} - data.keys():
         raise InputError(f"a CTRNN needs {key!r}")
     network = Ctrnn(data["inner_weights"], data["biases"], data.get("time_constants"))
-    if data.get("size", network.size) != network.size:
+    if parse_number(str(data.get("size", network.size))) != network.size:
         raise InputError(f"its size is {quoted(data['size'])}, but it has {network.size} neurons")
     return network
 

@@ -38,13 +38,13 @@ def read_edge_list(path: PathLike) -> Circuit:
         raise InputError(f"{path} has more rows than the limit of {MAX_SYNAPSES:,}")
     spellings: dict[str, Neuron] = {}
     weights: dict[tuple[str, str, SynapseKind], float] = {}
-    unsigned = 0
+    unsigned, weighted = 0, any(row.cell(columns.get("weight")) for row in rows)
     for row in rows:
         with located(path, row.line):
             cell = {name: row.cell(columns.get(name)) for name in _HEADERS}
             if not (cell["source"] and cell["target"]):
                 raise InputError("a synapse needs both a source and a target")
-            weight = number(cell["weight"], "the weight") if cell["weight"] else 1.0
+            weight = number(cell["weight"], "the weight") if weighted else 1.0
             if (meaning := _meaning(cell, weight)) == "skipped":
                 continue
             source, target = (

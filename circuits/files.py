@@ -7,7 +7,9 @@ import json
 import math
 import os
 import re
+import unicodedata
 import uuid
+import warnings
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,6 +30,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _INVISIBLE = {0xFEFF: None, 0x200B: None, 0x1A: None, 0xA0: " ", 0x202F: " "}
 
 
@@ -57,10 +60,19 @@ def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
     try:
         text = data.decode(_encoding_of(data))
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text = _STRAY_BYTE.sub(_as_windows_1252, data.decode("utf-8", "surrogateescape"))
+        if "\0" not in text:
+            advice = "if names look wrong, save it as UTF-8"
+            warnings.warn(
+                f"{path} is not UTF-8, so it is read as Windows-1252; {advice}", stacklevel=2
+            )
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as plain text or CSV")
     return re.sub(r"\r+\n?", "\n", text).translate(_INVISIBLE)
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def _encoding_of(data: bytes) -> str:
@@ -92,7 +104,7 @@ def read_rows(path: PathLike, columns: int, limit: int = MAX_BYTES) -> list[Row]
     Tabs, semicolons, bars, commas or spaces may separate the cells.
     """
     lines = [
-        "" if re.match(r"\s*(#\s|#$|\"?sep=)", line) else line
+        "" if re.match(r"\s*(#\s|#$|```|\"?sep=)", line) else line
         for line in read_text(path, limit).split("\n")
     ]
     separator = _separator_of([line.strip() for line in lines if line.strip()][:200], columns)
@@ -125,7 +137,9 @@ def column_key(header: str) -> str:
 
 def parse_number(text: str) -> float | None:
     """The finite number that `text` spells, with a decimal point or comma, or else None."""
-    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    text = text.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     if not _NUMBER.fullmatch(text):
         return None
     value = float(text.replace(",", "."))

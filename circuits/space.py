@@ -25,6 +25,7 @@ class SearchSpace:
         self.low, self.high, self._logarithmic, self._likely_share, self._often_low = (
             np.repeat(column, sizes) for column in columns
         )
+        self.low, self.high = self.low.astype(float), self.high.astype(float)
         ends = np.cumsum(sizes).tolist()
         self.groups = {
             g: slice(e - size, e) for g, size, e in zip(starts, sizes, ends, strict=True)

@@ -7,8 +7,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from nervegym.lab.cli import main
+from threadpoolctl import threadpool_limits
 
-os.environ["SDL_VIDEODRIVER"] = "dummy"
+# Tests run side by side, and idle BLAS threads would spin on each other's cores.
+os.environ |= {"SDL_VIDEODRIVER": "dummy", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+threadpool_limits(1)
 settings.register_profile(
     "quick",
     derandomize=True,

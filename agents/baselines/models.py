@@ -46,6 +46,9 @@ def build_model(algorithm: str, settings: Any, env: Any, seed: int | None) -> An
         cause = " ".join(str(error).replace("<class '", "").replace("'>", "").split())
         cause = re.sub(r"gymnasium\.spaces\.\w+\.", "", cause)
         raise InputError(f"{algorithm} cannot learn this task: {cause}; try ppo") from error
+    if algorithm == "recurrent-ppo" and isinstance(env.action_space, gym.spaces.MultiBinary):
+        # Its buffer would keep binary actions as integers, which its own loss cannot take.
+        model.rollout_buffer.action_space = gym.spaces.Box(0, 1, env.action_space.shape)
     model.set_logger(Logger(None, []))  # the default one leaves a folder in the temporary directory
     return model
 

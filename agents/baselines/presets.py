@@ -98,14 +98,14 @@ _REPLAY = (
 _ANY_TASK = ""
 _TABLE = {
     ("ppo", _ANY_TASK): _PPO,
-    ("ppo", "TWPendulum-v0"): "log_std_init=-2",
+    ("ppo", "TWPendulum-v0"): "log_std_init=-2 normalize=false",
     ("ppo", "TWMountainCar-v0"): (
         "n_envs=1 n_steps=8 batch_size=8 gamma=0.9999 learning_rate=7.77e-5 ent_coef=0.00429 "
         "clip_range=0.1 gae_lambda=0.9 max_grad_norm=5 vf_coef=0.19 use_sde=true "
         "log_std_init=-3.29 ortho_init=false"
     ),
     ("ppo", "TWMountainCarRllab-v0"): "use_sde=true log_std_init=-1",
-    ("ppo", "TWParking-v0"): "gamma=0.995 log_std_init=-1",
+    ("ppo", "TWParking-v0"): "normalize=false gamma=0.999 gae_lambda=0.99 log_std_init=-1",
     ("recurrent-ppo", _ANY_TASK): f"{_PPO} n_steps=128 net_arch=[64] lstm_hidden_size=32",
     ("recurrent-ppo", "TWPendulum-v0"): "log_std_init=-2",
     ("recurrent-ppo", "TWMountainCar-v0"): "use_sde=true log_std_init=-2 gamma=0.9999",
@@ -125,6 +125,8 @@ _TABLE = {
         "normalize=true net_arch=[] learning_rate=0.02 n_delta=8 n_top=4 delta_std=0.05 "
         "zero_policy=true alive_bonus_offset=0"
     ),
+    ("ars", "TWPendulum-v0"): "normalize=false delta_std=1 learning_rate=0.3 n_delta=4 n_top=2",
+    ("ars", "TWParking-v0"): "normalize=false delta_std=0.1 learning_rate=0.05",
     ("ars", "TWMountainCar-v0"): "net_arch=[16] n_delta=4 n_top=1 delta_std=0.2 zero_policy=false",
     ("ars", "TWMountainCarRllab-v0"): "delta_std=0.5 learning_rate=0.2",
 }

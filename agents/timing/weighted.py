@@ -1,6 +1,7 @@
 """The paper's objective: a weighted squared error with a penalty.
 
-It is here to reproduce the paper. Its variance ratio comes out near 0.3 whatever the true one is,
+It is here to reproduce the paper.
+Its variance ratio comes out well below 1 even if the true one is 1,
 because it pays to give weight to the trials that are easy to predict.
 """
 

@@ -51,7 +51,7 @@ def train(config: str | None, as_json: bool, **given: Any) -> None:
         arguments[shortcut] = given[shortcut]  # --set outranks the file too
     with options.stdout_reserved():
         run = training.train(**arguments)
-    early = ", when it had stopped improving" if run.converged else ""
+    early = ", finishing within its budget" if run.converged else ""
     options.show(
         as_json,
         run.to_dict(),

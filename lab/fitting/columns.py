@@ -43,7 +43,7 @@ _FEEDBACK |= dict.fromkeys(
     ["false", "f", "no", "n", "miss", "incorrect", "unrewarded", "none", "falsch"], 0.0
 )
 _UNIT = re.compile(
-    r"(?:[\W_]|(?<=[a-z])(?=ms))(ms|msec|s|sec|seconds|milliseconds)\W*$", re.IGNORECASE
+    r"(?:[\W_]|(?<=[a-z])(?=ms)|(?<=\d))(ms|msec|s|sec|seconds|milliseconds)\W*$", re.IGNORECASE
 )
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ",."}
 _HEADER_ROWS = 50
@@ -124,8 +124,13 @@ def _position(header: list[str], name: str) -> int:
     raise unknown("column", name, filter(None, header))
 
 
-def unit_in_ms(header: str) -> float | None:
-    unit = _UNIT.search(header)
+def is_missing(text: str) -> bool:
+    return text.lower() in _MISSING
+
+
+def unit_in_ms(rows: list[Row], position: int, header: str) -> float | None:
+    """From the header, or from the first value if that carries a unit."""
+    unit = _UNIT.search(header) or _UNIT.search(rows[0].cell(position))
     return None if unit is None else 1.0 if unit[1].lower().startswith("m") else 1000.0
 
 
@@ -136,6 +141,8 @@ def numbers(rows: list[Row], position: int, header: str, feedback: bool = False)
     mark, values = _thousands_mark(distinct), {}
     for text in distinct:
         word = text.lower().lstrip("'")
+        if word[:1] in "-+.0123456789":
+            word = _UNIT.sub("", word)
         if feedback and word in _FEEDBACK:
             values[text] = _FEEDBACK[word]
         elif (value := math.nan if word in _MISSING else _number(word, mark)) is not None:

@@ -27,8 +27,8 @@ _TRIALS_PER_LAG, _FEWEST_TRIALS = 5, 50
 _MOST_CELLS = 60_000_000  # trials times lags, which sets the memory
 _NARROW = (0.8, 1.25)
 _ARTEFACT = (
-    "The paper's objective gives a ratio near 0.3 even when reward has no effect, so this ratio is "
-    "not evidence of one and has no interval. Fit by likelihood to test it."
+    "The paper's objective gives a ratio well below 1 even when reward has no effect, so this "
+    "ratio is not evidence of one and has no interval. Fit by likelihood to test it."
 )
 
 

@@ -1,5 +1,6 @@
 """From a user's file to series of errors and rewards."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from ...agents.timing.trials import Series
 from ...circuits.errors import InputError, quoted
 from ...circuits.files import PathLike, Row, located, parse_number
-from .columns import Columns, find_columns, header_position, numbers, unit_in_ms
+from .columns import Columns, find_columns, header_position, is_missing, numbers, unit_in_ms
 from .sheets import MAX_TRIALS, choose_sheet, read_sheets, too_many
 
 _UNIT_SLACK = 5.0  # produced over target, beyond which their units must differ
@@ -77,7 +78,7 @@ def _body(header: list[str], rows: list[Row]) -> list[Row]:
     def is_remark(row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]
         total = filled[0].lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
-        return total or not any(parse_number(cell) is not None for cell in filled)
+        return total or not any(re.match(r"[-+]?[.,]?\d", cell) for cell in filled)
 
     while body and is_remark(body[-1]):
         body.pop()
@@ -96,7 +97,7 @@ def _errors(body: list[Row], header: list[str], places: dict[str, int]) -> np.nd
         return numbers(body, places["error"], header[places["error"]])
     positions = (places["produced"], places["target"])
     produced, target = (numbers(body, place, header[place]) for place in positions)
-    units = [unit_in_ms(header[place]) for place in positions]
+    units = [unit_in_ms(body, place, header[place]) for place in positions]
     if units[0] and units[1]:
         produced = produced * units[0] / units[1]
     # An interval of zero or less is a lab's code for a missed trial.
@@ -111,9 +112,11 @@ def _labels(body: list[Row], position: int) -> pd.Series:
     texts = pd.Series([row.cell(position) for row in body])
     spellings: dict[object, str] = {}
     same = {
-        t: spellings.setdefault(parse_number(t) or t.casefold(), t) for t in texts.unique() if t
+        t: spellings.setdefault(parse_number(t) or t.casefold(), t)
+        for t in texts.unique()
+        if not is_missing(t)
     }
-    return texts.map(same).ffill().fillna("")
+    return texts.map(same).ffill().bfill().fillna("")
 
 
 def _in_order(table: pd.DataFrame, body: list[Row], trial_column: int | None) -> pd.DataFrame:

@@ -41,7 +41,7 @@ def network_panels(recording: Recording) -> Iterator[Panel]:
     weights = anatomy.weights[: anatomy.excitatory]
     for name, chosen in (("onto outputs", reaches_output), ("onto the rest", ~reaches_output)):
         spread.hist(
-            weights[chosen], 40, (0, 4), histtype="step", log=True, linewidth=1.5, label=name
+            weights[chosen], 40, range=(0, 4), histtype="step", log=True, linewidth=1.5, label=name
         )
     spread.set(xlabel="excitatory weight (all began at 1)", ylabel="synapses")
     spread.legend(frameon=False)

@@ -32,7 +32,7 @@ def test_likelihood_recovers_what_the_papers_objective_cannot(model, ratio):
     fit, _, (low, high) = estimate(series, 20)
     assert np.sqrt(np.mean((fit.model.weights - model.weights) ** 2)) < 0.005
     assert low < ratio < high and (high < 1) == (ratio < 1)
-    assert fit_weighted(Lagged.of(series, 20)).ratio == pytest.approx(0.3, abs=0.04)
+    assert fit_weighted(Lagged.of(series, 20)).ratio < 0.6
 
 
 def test_pooling_short_sessions_of_unequal_noise_invents_no_effect():

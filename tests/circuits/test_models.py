@@ -45,7 +45,9 @@ def test_the_authors_evolved_circuits_and_landscape(reference):
         assert read_ctrnn(reference / f"cpg/evolved-{size}.json").fitness() == pytest.approx(
             fitness, abs=5e-4
         )
-    for w00, w11, fitness in pd.read_csv(reference / "cpg/landscape-10s.csv").to_numpy():
+    # One point is listed twice, first with a value that fits none of its neighbours.
+    landscape = pd.read_csv(reference / "cpg/landscape-10s.csv")
+    for w00, w11, fitness in landscape.drop_duplicates(["w00", "w11"], keep="last").to_numpy():
         assert abs(Ctrnn([[w00, 16], [-16, w11]], TWO_NEURON_BIASES).fitness() - fitness) < 1e-3
 
 

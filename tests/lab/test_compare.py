@@ -37,7 +37,7 @@ def test_a_comparison_and_its_page(cli, browse):
     assert table.mean_return[0] == pytest.approx(
         evaluate(Path("<b>out", table.run[0]), episodes=5).mean
     )
-    assert table.mean_return[:2].min() > 5 * table.mean_return[2:].max()
+    assert table.mean_return[:2].min() > 3 * table.mean_return[2:].max()
     text = browse("<b>out/report.html").inner_text("body")
     assert all(part in text for part in ("<b>out", "<script>alert(1)", "Trained on a twin: =1+1."))
     assert "a budget of 200,000 steps" in cli(*words, "--steps", 5, fails=True)

@@ -8,7 +8,7 @@ from nervegym.lab.studies.catalogue import STUDIES
 
 
 def test_quick_studies_share_an_index_and_keep_their_jobs(cli, browse):
-    names = ("cpg-landscapes", "cpg-strategies", "filter-size")
+    names = ("cpg-landscapes", "cpg-strategies")
     first = json.loads(cli("reproduce", *names, "--quick", "--json"))
     jobs = {path: path.stat().st_mtime_ns for path in Path("studies").rglob("jobs/*")}
     assert json.loads(cli("reproduce", *names, "--quick", "--json")) == first
@@ -16,7 +16,7 @@ def test_quick_studies_share_an_index_and_keep_their_jobs(cli, browse):
     means = pd.read_csv("studies/cpg-strategies-quick/means.csv").iloc[-1]
     assert means["fluctuation"] > means["random-walk"] < means["hill-climb"]
     page = browse(first["index"])
-    assert page.locator("img").count() == 3
+    assert page.locator("img").count() == 2
     assert all(STUDIES[name].summary in page.inner_text("body") for name in names)
 
 

@@ -91,7 +91,7 @@ def test_ctrl_c_keeps_the_best_policy(launch):
     ("fault", "workers", "message"),
     [
         ("raise", 1, "RuntimeError: the motor burned out"),
-        ("nan", 2, "NaN"),
+        ("garble", 2, "NaN"),
         ("die", 2, "process died"),
     ],
 )

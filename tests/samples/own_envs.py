@@ -32,7 +32,7 @@ class Reach(gym.Env):
             raise RuntimeError("the motor\nburned out")
         if fault == "die":
             os._exit(1)
-        return self.observe(), np.nan if fault == "nan" else -abs(self.x), False, False, {}
+        return self.observe(), np.nan if fault == "garble" else -abs(self.x), False, False, {}
 
     def observe(self):
         return np.array([[5000 + 1000 * self.x, 7]], np.float32)
