@@ -13,8 +13,8 @@ from .space import Range, SearchSpace
 
 SUBSTEPS = 10
 
-# A bias is measured from the value that centres its neuron's range of inputs (Mathayomchan and
-# Beer 2002). Otherwise nearly every blind draw is saturated.
+# A bias is measured from the value that centres its neuron's range of inputs.
+# Otherwise nearly every blind draw is saturated.
 _RANGES = MAP_RANGES | {
     "connection": Range(-8.0, 8.0),
     "bias": Range(-4.0, 4.0),

@@ -73,13 +73,19 @@ def _font() -> Any:
     return ImageFont.load_default(14 * _OVERSAMPLING)
 
 
+def quieten_pygame() -> None:
+    """Before it starts: no greeting, and no complaints about a missing display or sound card."""
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
+        os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
+        os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
+
+
 class Window:
     """Shows frames at a steady rate. Without a display, they go nowhere."""
 
     def __init__(self, title: str, frames_per_second: int) -> None:
-        os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
-        if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys():
-            os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
+        quieten_pygame()
         import pygame
 
         self._pygame, self._title = pygame, title

@@ -47,7 +47,7 @@ def car_on_hill(
     canvas.rectangle(offset(centre, (0.0, 0.12 * tall), angle), (length, 0.76 * tall), BLUE, angle)
     for side in (-0.38, 0.38):
         canvas.disc(offset(centre, (side * length, -0.36 * tall), angle), 0.26 * tall, INK)
-    canvas.caption(f"position {pose[0]:+.2f}")
+    canvas.label((sum(view) / 2, ys.min() + 0.52 * span), f"position {pose[0]:+.2f}")
     return canvas
 
 

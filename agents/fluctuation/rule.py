@@ -99,7 +99,7 @@ def draw_period(seed: int, parameter: int, cycle: int, mean: float) -> float:
 
 @kernel
 def _mix(x: np.uint64) -> np.uint64:
-    """SplitMix64's finaliser (Steele, Lea and Flood 2014)."""
+    """SplitMix64's finaliser."""
     x += np.uint64(0x9E3779B97F4A7C15)
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

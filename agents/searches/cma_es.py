@@ -1,4 +1,4 @@
-"""CMA-ES (Hansen and Ostermeier 2001) from the `cma` package, in the unit box."""
+"""CMA-ES from the `cma` package, in the unit box."""
 
 import math
 import warnings

@@ -6,8 +6,8 @@ Rewarded errors are small, so the wrong choice distorts their variance most: cen
 estimate, and the interval spans both.
 
 Estimating each series' own mean and noise also pulls the ratio down, by an amount that falls with
-the series' length. Halving every series doubles that bias, which measures it (Dhaene and Jochmans
-2015). The estimate is corrected by it, and the interval widened.
+the series' length. Halving every series doubles that bias, which measures it (the split-panel
+jackknife). The estimate is corrected by it, and the interval widened.
 """
 
 from collections.abc import Sequence

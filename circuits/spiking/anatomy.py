@@ -54,8 +54,8 @@ class Anatomy:
 def random_anatomy(
     rng: np.random.Generator, inputs: int, outputs: int, distances: np.ndarray, synapses: int
 ) -> Anatomy:
-    """A fifth of the neurons inhibit, with weight -1, and reach excitatory neurons only, as in
-    Izhikevich (2007). The rest start at +1."""
+    """A fifth of the neurons inhibit, with weight -1, and reach excitatory neurons only.
+    The rest start at +1."""
     size = len(distances)
     check_number("the number of neurons", size, inputs + outputs + 1, MAX_NEURONS, whole=True)
     excitatory = max(inputs + outputs, size - round(_INHIBITORY_SHARE * size))

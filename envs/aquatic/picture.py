@@ -10,7 +10,7 @@ from .body import Body
 CONTRACTED, DOPAMINE = (255, 140, 60), (255, 84, 190)
 _SKIN = np.array([206, 220, 232])
 _SURFACE, _DEEP = np.array([38, 112, 156]), np.array([9, 40, 72])
-_EYE = np.array([1.0, -1.9, 1.25])  # from the centre, in body lengths
+_EYE = np.array([0.3, -1.75, 1.75])  # from the centre, in body lengths
 _LIGHT = np.array([0.35, -0.45, 0.82])
 _FORWARD = -_EYE / np.linalg.norm(_EYE)
 _RIGHT = np.cross(_FORWARD, (0, 0, 1)) / np.linalg.norm(_FORWARD[:2])
@@ -51,8 +51,19 @@ def draw_swimmer(
     facing = np.flatnonzero(np.einsum("ij,ij->i", normals, _EYE - corners[:, 0]) > 0)
     for face in facing[np.argsort(-seen[facing, :, 2].mean(axis=1))]:
         canvas.polygon(seen[face, :, :2].tolist(), _rgb(shades[face]))
+    for cell in _eye_cells(body):
+        x, y, depth = _project(points[cell] - centre)
+        canvas.disc((x, y), 0.028 / depth, "#fff")
+        canvas.disc((x, y), 0.018 / depth, "#10202e")
     canvas.caption(caption, "#f2f6f9")
     return canvas
+
+
+def _eye_cells(body: Body) -> list[int]:
+    """On top, near the head, which is towards +x."""
+    head = body.cells.max(axis=0) - (0.16 * body.length, 0, 0)
+    spots = [(head[0], side * max(1.0, 0.07 * body.length), head[2]) for side in (-1, 1)]
+    return [int(np.linalg.norm(body.cells - spot, axis=1).argmin()) for spot in spots]
 
 
 def _draw_grid(canvas: Canvas, centre: np.ndarray) -> None:

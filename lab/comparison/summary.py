@@ -1,4 +1,4 @@
-"""Statistics over seeds, after Agarwal et al. (2021)."""
+"""Statistics over seeds."""
 
 import itertools
 from collections.abc import Sequence

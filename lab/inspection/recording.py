@@ -1,6 +1,7 @@
 """One episode, with everything that the policy saw, held and did."""
 
 import contextlib
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ import pandas as pd
 from ...agents.policy import Policy
 from ...circuits.errors import InputError
 from ...circuits.files import PathLike, check_suffix, replacing
+from ...envs.canvas import quieten_pygame
 from ...envs.recipe import Recipe, blamed_on, step_limit
 from ..evaluation import evaluation_seeds, make_for, paired
 
@@ -89,6 +91,7 @@ def capture(
     """Play one episode. Up to `most_frames` evenly spaced pictures are passed through `keep`."""
     evaluation_seeds(seed, 1)
     if most_frames:
+        quieten_pygame()
         with contextlib.closing(recipe.make()) as plain:
             if "rgb_array" not in plain.metadata.get("render_modes", ()):
                 raise CannotRender(f"{recipe.name} has no rgb_array render mode")
@@ -142,7 +145,8 @@ def _play(
 
 def _render(env: gym.Env[Any, Any], recipe: Recipe) -> np.ndarray:
     try:
-        with blamed_on(recipe.name, "cannot render here"):
+        with blamed_on(recipe.name, "cannot render here"), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="glfw")  # the error that follows says it all
             pixels = np.asarray(env.render(), np.uint8)
             return np.ascontiguousarray(pixels[:, :, :3])
     except InputError as error:
