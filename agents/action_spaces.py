@@ -35,3 +35,15 @@ def space_from_dict(data: dict[str, Any]) -> gym.Space[Any]:
 
 
 _KINDS = ("Box", "Discrete", "MultiBinary", "MultiDiscrete")
+
+
+def learnable_space(space: gym.Space[Any]) -> tuple[gym.Space[Any], Any]:
+    """The space as stable-baselines3 needs it, counted from 0 or in floats; and what to add to
+    its actions."""
+    if isinstance(space, spaces.Discrete):
+        return spaces.Discrete(int(space.n)), int(space.start)
+    if isinstance(space, spaces.MultiDiscrete):
+        return spaces.MultiDiscrete(space.nvec), space.start
+    if isinstance(space, spaces.Box) and space.low.dtype.kind != "f":
+        return spaces.Box(space.low.astype(np.float32), space.high.astype(np.float32)), 0
+    return space, 0

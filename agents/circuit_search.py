@@ -43,7 +43,7 @@ class CircuitLearner(SearchLearner):
     def __init__(self, job: Job, settings: CircuitSettings) -> None:
         super().__init__(job, settings)
         recipe = job.recipe
-        with contextlib.closing(recipe.make()) as env:
+        with contextlib.closing(Guarded(recipe.make())) as env:
             ports.check_spaces(env, recipe.name)
             family, compile = self.build(env)
             make_policy = functools.partial(_policy, family, Interface.of(env), recipe)
@@ -60,7 +60,7 @@ class CircuitLearner(SearchLearner):
 
     def survey(self, env: gym.Env[Any, Any]) -> Scaling:
         seed = int(training_seeds(self.job.seed, 1)[0])
-        scaling, self.env_steps = ports.survey_scaling(Guarded(env), self.job.recipe.task, seed)
+        scaling, self.env_steps = ports.survey_scaling(env, self.job.recipe.task, seed)
         return scaling
 
 

@@ -30,7 +30,7 @@ def play(
     while live:
         if steps % _STEPS_BETWEEN_STOP_CHECKS == 0 and stop():
             raise Abandoned
-        actions = policy.shaped(policy.act(observations, state))
+        actions = policy.interface.shaped(policy.act(observations, state))
         steps += 1
         for i in live:
             observation, reward, terminated, truncated, info = envs[i].step(actions[i])

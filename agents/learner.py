@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import gymnasium as gym
 import numpy as np
 
+from ..circuits.errors import InputError
 from ..envs.recipe import Recipe
 from .policy import Policy
 
@@ -26,6 +27,10 @@ def never() -> bool:
 
 class Abandoned(Exception):
     """Work was dropped half-way because `stop` said so. The learner is as it was before."""
+
+
+class Diverged(InputError):
+    """The learner's numbers are no longer finite, so what it holds must not be saved."""
 
 
 def training_seeds(seed: int | list[int], shape: int | tuple[int, ...]) -> np.ndarray:

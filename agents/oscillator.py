@@ -22,6 +22,7 @@ class OscillatorPolicy(CircuitPolicy):
     running on its own, in step with the plant, which is what is recorded and exported."""
 
     kind = "oscillator"
+    built_into = ("biases", "time_constants")
     export_actions = "each neuron's output; the observation is not read"
 
     def __init__(self, network: Ctrnn, env: Recipe) -> None:
@@ -61,7 +62,7 @@ def policy_from_authors(data: dict[str, Any], recipe: Recipe | None) -> Oscillat
         raise InputError(f"this CTRNN has no sensors or motors for {recipe.name}; use CPG-v0")
     plant = network.to_dict() | {"size": network.size}
     del plant["weights"]
-    return OscillatorPolicy(network, Recipe(recipe.id, plant | recipe.args))
+    return OscillatorPolicy(network, Recipe(recipe.id, recipe.args | plant))
 
 
 def oscillator_for(recipe: Recipe, parameters: np.ndarray) -> OscillatorPolicy:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,16 +32,28 @@ class Interface:
     def __post_init__(self) -> None:
         for name in ("observation_shape", "action_shape"):
             object.__setattr__(self, name, tuple(map(int, getattr(self, name))))
+        if min(self.observation_shape + self.action_shape, default=1) < 1:
+            raise InputError("the shapes of observations and actions must be positive")
         if np.dtype(self.action_type).kind not in "fiub":
             raise InputError(f"an action cannot have the type {quoted(self.action_type)}")
+
+    @functools.cached_property
+    def whole_actions(self) -> bool:
+        return np.dtype(self.action_type).kind != "f"
 
     @classmethod
     def of(cls, env: gym.Env[Any, Any]) -> Interface:
         observations, actions = env.observation_space, env.action_space
         return cls(observations.shape or (), actions.shape or (), str(actions.dtype))
 
+    def shaped(self, actions: np.ndarray) -> np.ndarray:
+        """Rows of actions in the shape and type that the environment takes."""
+        if self.whole_actions and actions.dtype.kind == "f":
+            actions = np.floor(actions + 0.5)
+        return actions.astype(self.action_type).reshape(-1, *self.action_shape)
+
     def __str__(self) -> str:
-        kind = "continuous" if np.dtype(self.action_type).kind == "f" else "discrete"
+        kind = "discrete" if self.whole_actions else "continuous"
         return f"observations {self.observation_shape} and {kind} actions {self.action_shape}"
 
 
@@ -51,6 +64,7 @@ class Policy(ABC):
     """
 
     kind: ClassVar[str]
+    built_into: ClassVar[tuple[str, ...]] = ()  # arguments of `env` that are part of the policy
 
     def __init__(self, interface: Interface, env: Recipe) -> None:
         self.interface, self.env = interface, env
@@ -104,12 +118,8 @@ class Policy(ABC):
             state = self.begin(observations)
         else:
             state = self._continued(state, observations, episode_start)
-        actions = self.shaped(self.act(observations, state, deterministic))
+        actions = self.interface.shaped(self.act(observations, state, deterministic))
         return (actions[0] if single else actions), state
-
-    def shaped(self, actions: np.ndarray) -> np.ndarray:
-        """Rows of actions in the shape and type that the environment takes."""
-        return actions.astype(self.interface.action_type).reshape(-1, *self.interface.action_shape)
 
     def save(self, path: PathLike) -> None:
         """Write a JSON file that `load` reads. Large arrays go in a file beside it."""

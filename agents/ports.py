@@ -141,7 +141,10 @@ def survey_scaling(env: gym.Env[Any, Any], task: Task, seed: int) -> tuple[Scali
     spread *= max(1.0, np.sqrt(len(spread)) / 2)
     low, high = action_limits(env.action_space)
     bounded = high - low < _UNBOUNDED / 2
-    actions = np.where(bounded, (low + high) / 2, 0.0), np.where(bounded, (high - low) / 2, 1.0)
+    actions = (
+        np.where(bounded, (low + high) / 2, np.clip(0.0, low + 1, high - 1)),
+        np.where(bounded, (high - low) / 2, 1.0),
+    )
     return Scaling(centre, spread, *actions), _SURVEY_STEPS
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from ..circuits.errors import check_number
+from ..circuits.errors import InputError, check_number
 from ..circuits.lanes import LanePrograms
 from ..circuits.space import SearchSpace
 from ..envs.registry import TASKS
@@ -94,10 +94,15 @@ class SearchLearner(Learner):
         return self._make_policy(self._search.state.best)
 
     def checkpoint(self) -> dict[str, Any]:
-        return dict(vars(self._search.state))
+        return vars(self._search.state) | {"cheap": self._search.problem.cheap}
 
     def restore(self, saved: dict[str, Any]) -> None:
-        self._search.state = self._search.state_class(**saved)
+        search, saved = self._search, dict(saved)
+        # The first budget chose the size of batches, and a new one must not change it half-way.
+        search.problem = dataclasses.replace(search.problem, cheap=saved.pop("cheap"))
+        search.state = search.state_class(**saved)
+        if search.state.best.shape != search.space.start.shape:
+            raise InputError("it belongs to another run")
         self._take_stock()
 
     def close(self) -> None:

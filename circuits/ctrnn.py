@@ -100,6 +100,8 @@ def ctrnn_from_authors(data: dict[str, Any]) -> Ctrnn:
     data = {key.lower(): value for key, value in data.items()}
     for key in {"inner_weights", "biases"} - data.keys():
         raise InputError(f"a CTRNN needs {key!r}")
+    if any(gain != 1 for gain in np.ravel(data.get("gains", 1))):
+        raise InputError("its gains must all be 1; multiply them into the weights and biases")
     network = Ctrnn(data["inner_weights"], data["biases"], data.get("time_constants"))
     if parse_number(str(data.get("size", network.size))) != network.size:
         raise InputError(f"its size is {quoted(data['size'])}, but it has {network.size} neurons")

@@ -1,6 +1,7 @@
 """Circuits from tables with a synapse in each row, as connectomes are published."""
 
 import dataclasses
+import re
 import warnings
 
 from .errors import InputError, quoted, unknown
@@ -39,6 +40,7 @@ def read_edge_list(path: PathLike) -> Circuit:
     spellings: dict[str, Neuron] = {}
     weights: dict[tuple[str, str, SynapseKind], float] = {}
     unsigned, weighted = 0, any(row.cell(columns.get("weight")) for row in rows)
+    counts = any(re.fullmatch(r"\d{2,}", row.cell(columns.get("weight"))) for row in rows)
     for row in rows:
         with located(path, row.line):
             cell = {name: row.cell(columns.get(name)) for name in _HEADERS}
@@ -47,6 +49,12 @@ def read_edge_list(path: PathLike) -> Circuit:
             weight = number(cell["weight"], "the weight") if weighted else 1.0
             if (meaning := _meaning(cell, weight)) == "skipped":
                 continue
+            if weight < 0 and meaning != "inhibitory":
+                raise InputError(f"a negative weight inhibits, but the type is {meaning}; fix one")
+            if counts and re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell["weight"]):
+                raise InputError(
+                    f"the weight {cell['weight']} is ambiguous; drop the comma, or use a point"
+                )
             source, target = (
                 spellings.setdefault(cell[end].casefold(), Neuron(cell[end])).name
                 for end in ("source", "target")
@@ -76,7 +84,9 @@ def with_inferred_roles(circuit: Circuit) -> Circuit:
     linked = {s.source for s in circuit.synapses} | listeners
     free = [n.name for n in circuit.neurons if n.held is None and n.name in linked]
     free = [name for name in free if name not in circuit.sensory + circuit.motor]
-    sensory = circuit.sensory or tuple(name for name in free if name not in listeners)
+    # A cell with gap junctions alone is sensory only if nothing else is.
+    unheard = tuple(name for name in free if name not in listeners)
+    sensory = circuit.sensory or tuple(name for name in unheard if name in speakers) or unheard
     motor = circuit.motor or tuple(n for n in free if n in listeners and n not in speakers)
     return dataclasses.replace(circuit, sensory=sensory, motor=motor)
 

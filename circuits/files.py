@@ -98,14 +98,17 @@ def read_json(path: PathLike) -> dict[str, Any]:
     return data
 
 
-def read_rows(path: PathLike, columns: int, limit: int = MAX_BYTES) -> list[Row]:
+def read_rows(path: PathLike, columns: int, limit: int = MAX_BYTES, heading: str = "") -> list[Row]:
     """The rows of a table of at least `columns` columns, without blank rows and `#` comments.
 
-    Tabs, semicolons, bars, commas or spaces may separate the cells.
+    Tabs, semicolons, bars, commas or spaces may separate the cells. A comment that matches the
+    pattern `heading` is kept as a row, because NumPy writes headers as comments.
     """
+    text = read_text(path, limit)
+    if heading:
+        text = re.sub(rf"^#+ *(?={heading})", "", text, count=1, flags=re.MULTILINE | re.IGNORECASE)
     lines = [
-        "" if re.match(r"\s*(#\s|#$|```|\"?sep=)", line) else line
-        for line in read_text(path, limit).split("\n")
+        "" if re.match(r"\s*(#\s|#$|```|\"?sep=)", line) else line for line in text.split("\n")
     ]
     separator = _separator_of([line.strip() for line in lines if line.strip()][:200], columns)
     if separator == " ":

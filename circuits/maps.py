@@ -68,6 +68,8 @@ class MotorMap(_LinearMap):
         super().__post_init__()
         self._keep_array("low", self.bias.shape)
         self._keep_array("high", self.bias.shape)
+        if (self.low > self.high).any():
+            raise InputError("a motor map's low limit is above its high one")
         check_number("silent_potential", self.silent_potential, -1000, ACTIVE_POTENTIAL - 1)
         if self.first_choice is not None:
             check_number("first_choice", self.first_choice, -(2**23), 2**23, whole=True)

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,12 +16,21 @@ MAX_CHECKPOINTS = 100_000
 
 _HEADERS = {
     "time": "time t times seconds deadline timestamp",
-    "x": "x xm posx xpos xposition",
-    "y": "y ym posy ypos yposition",
-    "heading": "heading theta angle yaw orientation phi th headingrad headingdeg",
+    "x": "x posx xpos xposition",
+    "y": "y posy ypos yposition",
+    "heading": "heading theta angle yaw orientation phi th bearing",
 }
 _LIMITS = {"time": (0, LAST_SECOND), "x": (-100, 100), "y": (-100, 100), "heading": (-7, 7)}
-_UNITS = {"ms": 1e-3, "cm": 1e-2, "mm": 1e-3, "deg": math.pi / 180, "°": math.pi / 180}
+_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+_UNITS = {
+    "time": dict.fromkeys(("s", "sec", "seconds"), 1.0) | {"ms": 1e-3},
+    "x": _LENGTHS,
+    "y": _LENGTHS,
+    "heading": dict.fromkeys(("rad", "radian", "radians"), 1.0)
+    | dict.fromkeys(("deg", "degree", "degrees", "°"), math.pi / 180),
+}
+_ANY_NAME = rf"({'|'.join(' '.join(_HEADERS.values()).split())})(_\w+|\(\S+\)|\[\S+\])?"
+_COMMENTED_HEADER = rf"({_ANY_NAME}[ \t,;]+){{2,3}}{_ANY_NAME}[ \t]*$"
 
 
 Checkpoints = Sequence[Sequence[float | None]]
@@ -45,7 +55,7 @@ def as_course(course: PathLike | Checkpoints) -> np.ndarray:
 
 def read_course(path: PathLike) -> Checkpoints:
     """Rows of time, x, y and heading; the heading is None where the file gives none."""
-    rows = read_rows(path, columns=3, limit=16 * 2**20)
+    rows = read_rows(path, columns=3, limit=16 * 2**20, heading=_COMMENTED_HEADER)
     first = next((i for i, row in enumerate(rows) if _is_numeric(row)), None)
     if first is None:
         raise InputError(f"{path} has no checkpoints; give rows of time, x, y and optional heading")
@@ -80,18 +90,30 @@ def _named_columns(header: Row) -> dict[str, tuple[int, float]]:
     """Each column's position and unit; nothing if the row is a title and no header."""
     columns: dict[str, tuple[int, float]] = {}
     for position, cell in enumerate(header.cells):
-        unit = re.search(r"[\W_](ms|cm|mm|deg|°)(rees)?\W*$", cell.lower())
-        key = column_key(cell[: unit.start()] if unit else cell)
+        match = re.search(r"[(\[](.*)[)\]]|[_ /](m|cm|mm|s|ms|sec|rad|deg\w*|°)$", cell.lower())
+        unit = match and (match[1] or match[2] or "").strip()
+        key = column_key(cell[: match.start()] if match else cell)
         for name, words in _HEADERS.items():
             if key in words.split():
                 if name in columns:
                     raise InputError(f"two columns could be the {name}; rename one")
-                columns[name] = (position, _UNITS[unit[1]] if unit else 1.0)
+                if unit and unit not in _UNITS[name]:
+                    raise InputError(
+                        f"{name} cannot be in {quoted(unit)}; use {', '.join(_UNITS[name])}"
+                    )
+                columns[name] = (position, _UNITS[name][unit] if unit else 1.0)
     if len(columns) < 2:
         return {}
     for name in ("time", "x", "y"):
         if name not in columns:
             raise InputError(f"the header has no {name!r} column; name them time, x, y, heading")
+    used = {position for position, _ in columns.values()}
+    if "heading" not in columns and (
+        rest := [c for i, c in enumerate(header.cells) if c and i not in used]
+    ):
+        warnings.warn(
+            f"the course has no heading column, and {quoted(rest)} is unused", stacklevel=2
+        )
     return columns
 
 

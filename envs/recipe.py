@@ -85,7 +85,10 @@ def make_from_spec(
             options = {"max_episode_steps": DEFAULT_STEP_LIMIT} | options
         if "max_episode_steps" in args:
             check_number("max_episode_steps", args["max_episode_steps"], 1, 10**9, whole=True)
-        return gym.make(spec, disable_env_checker=True, **options)
+        env = gym.make(spec, disable_env_checker=True, **options)
+        if spec.id in TASKS:  # so that the task sums up an episode that is cut short
+            env.unwrapped.step_limit = step_limit(env)  # type: ignore[attr-defined]
+        return env
 
 
 def step_limit(env: gym.Env[Any, Any]) -> int:
@@ -101,7 +104,7 @@ def blamed_on(env_id: str, what: str = "failed") -> Iterator[None]:
         yield
     except InputError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())
         raise EnvironmentFailure(f"{env_id} {what}: {cause}") from error
 
@@ -122,11 +125,16 @@ class Guarded(gym.Wrapper[Any, Any, Any, Any]):
     def step(self, action: Any) -> Any:
         try:
             observation, reward, terminated, truncated, info = self.env.step(action)
-            self._check(observation, float(reward))
-        except Exception:
+            reward = reward if isinstance(reward, float) else np.asarray(reward, float).item()
+            self._check(observation, reward)
+        except (Exception, SystemExit):
             with blamed_on(self._name, "failed in step"):  # too slow to enter on every step
                 raise
         return observation, reward, terminated, truncated, info
+
+    def close(self) -> None:
+        with blamed_on(self._name, "failed in close"):
+            self.env.close()
 
     def _check(self, observation: Any, reward: float) -> None:
         if np.shape(observation) != self.observation_space.shape:

@@ -88,7 +88,8 @@ def _values(policy: CircuitPolicy, name: str) -> dict[str, Any]:
     }
     own = _MODEL_VALUES[controller.model](controller, constants)
     values["model"] = _filled(f"{controller.model}.c.in", values | own).rstrip()
-    values["act"] = _filled("choose.c.in" if discrete else "drive.c.in", values).rstrip()
+    act = "choose" if discrete else "round" if policy.interface.whole_actions else "drive"
+    values["act"] = _filled(f"{act}.c.in", values).rstrip()
     return values
 
 

@@ -48,6 +48,10 @@ def main(arguments: Sequence[str] | None = None, command: str | None = None) -> 
         return _fail(error.format_message(), USER_MISTAKE)
     except (click.Abort, KeyboardInterrupt) as error:
         return _fail(str(error.__cause__ or error) or "stopped", INTERRUPTED)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        return _fail(f"{error.strerror}: {str(error.filename)[:200]}", USER_MISTAKE)
     except ValueError as error:
         from ..circuits.errors import InputError
 

@@ -103,6 +103,9 @@ def paired(
             )
     elif env is None:
         wanted = Recipe(own.name)
+    for name, value in (env_args or {}).items():
+        if name in policy.built_into and value != own.args.get(name):
+            raise InputError(f"{name} are part of this circuit, so --env-arg cannot change them")
     inherited = own.args if wanted.name == own.name else {}
     return policy, Recipe(wanted.id, inherited | (env_args or {})).portable().for_evaluation()
 
@@ -114,7 +117,7 @@ def make_for(policy: Policy, recipe: Recipe, render_mode: str | None = None) -> 
         env.close()
         raise InputError(
             f"the policy has {policy.interface}, but {recipe.name} has {theirs}; "
-            f"play it on {policy.env.name} as it was trained"
+            f"it was made for {policy.env.name} with the arguments {quoted(policy.env.args)}"
         )
     return env
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..agents.episodes import Arena
-from ..agents.learner import CURVE_SEED, Abandoned, Learner
+from ..agents.learner import CURVE_SEED, Abandoned, Diverged, Learner
 from ..agents.loading import reading_saved
 from ..circuits.errors import InputError
 from ..circuits.files import located
@@ -63,7 +63,8 @@ class Loop:
             except Abandoned:
                 pass
             except InputError as error:
-                self._finish()
+                if not isinstance(error, Diverged):
+                    self._finish()
                 raise type(error)(f"{error}; the run so far is in {self._folder.path}") from error
             self._finish()
 

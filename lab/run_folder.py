@@ -129,4 +129,4 @@ class RunFolder:
 
 def file_name(text: str) -> str:
     """Any name as one safe part of a path."""
-    return re.sub(r"[^A-Za-z0-9.+-]+", "_", text).strip(".")[:80] or "_"
+    return re.sub(r"[^\w.+-]+", "_", text).strip(".")[:60] or "_"

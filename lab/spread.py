@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -43,10 +44,21 @@ def spreading(workers: int | None = None, scheduler: str | None = None) -> Itera
     if scheduler is None:
         workers = available_cores() if workers is None else workers
         check_number("workers", workers, 1, 1024, whole=True)
-        yield functools.partial(_locally, workers)
+        with _sigterm_as_ctrl_c():
+            yield functools.partial(_locally, workers)
     else:
-        with _connect(scheduler) as client:
+        with _connect(scheduler) as client, _sigterm_as_ctrl_c():
             yield functools.partial(_on_cluster, client)
+
+
+@contextlib.contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """It is what a batch system sends when time is up."""
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, before or signal.SIG_DFL)
+        yield
 
 
 def _attempt(function: Callable[[Any], Any], job: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -115,6 +116,11 @@ def carry_out(
             folder.refuse_if_occupied()  # another run may have come while this one compiled
         elif folder.checkpoint.exists():
             loop.restore()
+        elif folder.metrics.exists():  # which is written after the first checkpoint
+            raise InputError(
+                f"{folder.path} has lost its {folder.checkpoint.name}, so resuming would replace "
+                "its policy; restore that file, or choose another --out"
+            )
         in_force = plain(dataclasses.asdict(learner.settings), "settings")
         folder.write_plan(dataclasses.replace(plan, settings=in_force), workers)
         folder.evaluation.unlink(missing_ok=True)
@@ -171,6 +177,10 @@ def _conclude(
         save_figure(figure, folder.curve)
     if evaluation is None:
         raise Interrupted(folder.path)
+    if not (learner.iterations or learner.finished):
+        warnings.warn(
+            "the budget ended within the first iteration, so this is untrained", stacklevel=4
+        )
     counts = int(learner.iterations), int(learner.env_steps), loop.seconds
     return Run(folder.path, *counts, learner.on_twin, bool(learner.finished), evaluation)
 

@@ -12,8 +12,8 @@ from stable_baselines3.common.vec_env import DummyVecEnv, VecNormalize
 
 from ...circuits.files import replacing
 from ...envs.recipe import Guarded, Recipe
-from ..action_spaces import space_to_dict
-from ..learner import Abandoned, Job, Learner, Stop, never, training_seeds
+from ..action_spaces import learnable_space, space_from_dict, space_to_dict
+from ..learner import Abandoned, Diverged, Job, Learner, Stop, never, training_seeds
 from ..policy import Interface
 from ..ports import check_observations, observed
 from . import presets
@@ -43,7 +43,7 @@ class BaselineLearner(Learner):
         recipe = Recipe(job.recipe.id, job.recipe.task.deep_rl_args | job.recipe.args)
         first = recipe.make()
         check_observations(first, job.recipe.name)
-        space_to_dict(first.action_space)  # refuses what could not be saved
+        self._actions = space_from_dict(space_to_dict(first.action_space))  # or it is refused
         self._interface, self._seen = (
             Interface.of(first),
             observed(first, job.recipe.task, settings.observe),
@@ -62,7 +62,12 @@ class BaselineLearner(Learner):
 
     def advance(self, stop: Stop) -> None:
         self.stop = stop
-        self._model.learn(_STEPS_PER_ITERATION, reset_num_timesteps=False, log_interval=None)
+        try:
+            self._model.learn(_STEPS_PER_ITERATION, reset_num_timesteps=False, log_interval=None)
+        except ValueError:
+            self._refuse_divergence()
+            raise
+        self._refuse_divergence()
         self.iterations += 1
         self.estimate = float(np.mean(self.recent)) if self.recent else np.nan
 
@@ -71,7 +76,12 @@ class BaselineLearner(Learner):
         if self.settings.normalize:
             statistics = self._envs.obs_rms
             mean, deviation = statistics.mean.copy(), np.sqrt(statistics.var + self._envs.epsilon)
-        parts = self._model.policy, Sensing(self._seen, mean, deviation), self._interface
+        parts = (
+            self._model.policy,
+            Sensing(self._seen, mean, deviation),
+            self._actions,
+            self._interface,
+        )
         return BaselinePolicy(self.algorithm, self.settings, *parts, self.job.recipe)
 
     def checkpoint(self) -> dict[str, Any]:
@@ -117,6 +127,12 @@ class BaselineLearner(Learner):
         self._envs.close()
         torch.set_num_threads(self._threads_before)
 
+    def _refuse_divergence(self) -> None:
+        if not all(weights.isfinite().all() for weights in self._model.policy.parameters()):
+            raise Diverged(
+                f"{self.algorithm} diverged; lower its learning_rate, or change batch_size"
+            )
+
     def _seed(self) -> int:
         return int(training_seeds([self.job.seed, self.iterations], 1)[0])
 
@@ -132,6 +148,8 @@ class _Watched(gym.Wrapper[Any, Any, Any, Any]):
     def __init__(self, env: gym.Env[Any, Any], seen: np.ndarray, learner: BaselineLearner) -> None:
         super().__init__(env)
         self.observation_space = gym.spaces.Box(-np.inf, np.inf, (len(seen),))
+        self.action_space, self._offset = learnable_space(env.action_space)
+        self._interface = Interface.of(env)
         self._seen, self._learner, self._return = seen, learner, 0.0
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> Any:
@@ -142,6 +160,7 @@ class _Watched(gym.Wrapper[Any, Any, Any, Any]):
     def step(self, action: Any) -> Any:
         if self._learner.stop():
             raise Abandoned
+        action = self._interface.shaped(np.asarray(action + self._offset))[0]
         observation, reward, terminated, truncated, _ = self.env.step(action)
         self._learner.env_steps += 1
         self._return += float(reward)

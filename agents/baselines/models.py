@@ -42,10 +42,12 @@ def build_model(algorithm: str, settings: Any, env: Any, seed: int | None) -> An
         options["action_noise"] = kind(zeros, zeros + (settings.noise or 0))
     try:
         model = model_class(policy, env, policy_kwargs=network, seed=seed, device="cpu", **options)
-    except (AssertionError, NotImplementedError) as error:
+    except (AssertionError, NotImplementedError, ValueError) as error:
         cause = " ".join(str(error).replace("<class '", "").replace("'>", "").split())
         cause = re.sub(r"gymnasium\.spaces\.\w+\.", "", cause)
-        raise InputError(f"{algorithm} cannot learn this task: {cause}; try ppo") from error
+        raise InputError(
+            f"{algorithm} cannot learn this task with these settings: {cause}"
+        ) from error
     if algorithm == "recurrent-ppo" and isinstance(env.action_space, gym.spaces.MultiBinary):
         # Its buffer would keep binary actions as integers, which its own loss cannot take.
         model.rollout_buffer.action_space = gym.spaces.Box(0, 1, env.action_space.shape)

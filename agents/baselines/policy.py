@@ -5,13 +5,14 @@ import warnings
 from pathlib import Path
 from typing import Any, Self
 
+import gymnasium as gym
 import numpy as np
 import torch
 
 from ...circuits.errors import InputError, unknown
 from ...circuits.files import read_arrays, write_arrays
 from ...envs.recipe import Recipe
-from ..action_spaces import space_from_dict, space_to_dict
+from ..action_spaces import learnable_space, space_from_dict, space_to_dict
 from ..policy import Interface, Policy, State
 from ..settings import filled
 from .models import ALGORITHMS, SpacesOnly, build_model
@@ -40,12 +41,14 @@ class BaselinePolicy(Policy):
         settings: Any,
         network: Any,
         sensing: Sensing,
+        actions: gym.Space[Any],
         interface: Interface,
         env: Recipe,
     ) -> None:
         super().__init__(interface, env)
         self.algorithm, self.settings = algorithm, settings
         self.network, self._sensing = network, sensing
+        self._actions, self._offset = actions, learnable_space(actions)[1]
 
     @property
     def parameter_count(self) -> int:
@@ -70,7 +73,7 @@ class BaselinePolicy(Policy):
         )
         for part, new in zip(state, memory or (), strict=True):
             part[:] = new.swapaxes(0, 1)
-        return actions
+        return actions + self._offset
 
     def to_saved(self, path: Path) -> dict[str, Any]:
         weights = {f"network.{k}": v.numpy() for k, v in self.network.state_dict().items()}
@@ -78,7 +81,7 @@ class BaselinePolicy(Policy):
         return {
             "algorithm": self.algorithm,
             "settings": dataclasses.asdict(self.settings),
-            "actions": space_to_dict(self.network.action_space),
+            "actions": space_to_dict(self._actions),
         }
 
     @classmethod
@@ -90,7 +93,8 @@ class BaselinePolicy(Policy):
         settings: Any = filled(ALGORITHMS[algorithm][2], data["settings"], algorithm)
         arrays = read_arrays(path.with_suffix(".npz"))
         sensing = Sensing(*(arrays.pop(field.name) for field in dataclasses.fields(Sensing)))
-        spaces = SpacesOnly(len(sensing.seen), space_from_dict(data["actions"]))
+        actions = space_from_dict(data["actions"])
+        spaces = SpacesOnly(len(sensing.seen), learnable_space(actions)[0])
         # A model draws first weights, which must not disturb the caller's random numbers.
         with torch.random.fork_rng(devices=[]), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # advice on training, such as the batch size
@@ -100,4 +104,4 @@ class BaselinePolicy(Policy):
             network.load_state_dict(weights)
         except RuntimeError as error:
             raise InputError(f"{path.with_suffix('.npz').name} holds another network") from error
-        return cls(algorithm, settings, network, sensing, interface, env)
+        return cls(algorithm, settings, network, sensing, actions, interface, env)

@@ -1,6 +1,7 @@
 """The `fluctuation` agent: one lifetime on CPG-v0, whose result is the frozen centres."""
 
 import dataclasses
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,7 +36,9 @@ class FluctuationSettings(Rule):
     window: float = _from_preset("window")
     recovery: float = _from_preset("recovery")
     size: int | None = setting(None, "neurons", (1, MAX_SIZE))
-    learn_biases: bool | None = setting(None, "let biases fluctuate too; true unless size is 2")
+    learn_biases: bool | None = setting(
+        None, "let biases fluctuate too; true unless size is 2 or they are given"
+    )
     start: str | None = setting(None, "the first weights", choices=(*CIRCUITS, "random"))
     twin: bool = setting(True, "run fused with the twin, not through the Gymnasium API")
 
@@ -70,13 +73,22 @@ class FluctuationLearner(Learner):
         return with_plant(recipe, settings.size, settings.learn_biases, usually=False)
 
     def __init__(self, job: Job, settings: FluctuationSettings) -> None:
-        lifetime = settings.lifetime or job.recipe.args.get("duration", _USUAL_LIFETIME)
+        duration = job.recipe.args.get("duration", 0)
+        lifetime = settings.lifetime or (
+            duration if duration > settings.transient else _USUAL_LIFETIME
+        )
+        if lifetime <= settings.transient:
+            message = (
+                f"nothing is learned in the first {settings.transient:g} s; raise the lifetime"
+            )
+            warnings.warn(message, stacklevel=2)
         self._episode_seconds = job.recipe.make().unwrapped.step_limit * STEP_SECONDS  # type: ignore[attr-defined]
         gaps = {k: v for k, v in VARIANTS[settings.rule].items() if getattr(settings, k) is None}
         rule = dataclasses.replace(settings, lifetime=float(lifetime), **gaps)  # type: ignore[arg-type]
         check_number("amplitude, at most max_amplitude,", rule.amplitude, 0, rule.max_amplitude)
         super().__init__(job, rule)
-        env = Recipe(job.recipe.id, job.recipe.args | {"duration": lifetime}).make()
+        one_life = {"duration": lifetime, "max_episode_steps": rule.steps("lifetime")}
+        env = Recipe(job.recipe.id, job.recipe.args | one_life).make()
         plant: Any = env.unwrapped
         centres, self.on_twin = first_parameters(plant, settings.start, job.seed), settings.twin
         self._life: FusedFluctuations | SteppedFluctuations

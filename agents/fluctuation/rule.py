@@ -23,7 +23,9 @@ _STEPS_PER_TENTH = 10
 
 @dataclass(frozen=True)
 class Rule:
-    lifetime: float | None = setting(None, "simulated seconds of learning", (0.01, 1_000_000))
+    lifetime: float | None = setting(
+        None, "simulated seconds: 2000, or the duration if given", (0.01, 1_000_000)
+    )
     amplitude: float = setting(4.0, "A at the start", (0, 8))
     max_amplitude: float = setting(8.0, "the most that A can grow to", (0, 8))
     learning_rate: float = setting(1.0, "alpha: how far a reward moves C", (0, 1000))

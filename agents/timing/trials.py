@@ -90,11 +90,13 @@ def log_likelihoods(errors: np.ndarray, mean: np.ndarray, variance: np.ndarray) 
 
 
 def partial_autocorrelation(trials: Lagged) -> np.ndarray:
-    """At each lag, from the autocorrelations by the Levinson-Durbin recursion."""
-    from scipy.linalg import solve_toeplitz
+    """At each lag, from the autocorrelations by the Yule-Walker equations."""
+    from scipy.linalg import toeplitz
 
     lags = trials.pasts.shape[1]
     pairs = trials.known.sum(axis=0)
     covariances = trials.errors @ trials.pasts / np.maximum(pairs, 1)
     rho = np.concatenate([[1], covariances / np.mean(trials.errors**2)])
-    return np.array([solve_toeplitz(rho[:k], rho[1 : k + 1])[-1] for k in range(1, lags + 1)])
+    return np.array(
+        [np.linalg.lstsq(toeplitz(rho[:k]), rho[1 : k + 1])[0][-1] for k in range(1, lags + 1)]
+    )

@@ -55,8 +55,8 @@ def as_voxels(body: Any) -> np.ndarray:
         raise InputError(
             f"the body is too large: {count:,} voxels, over the limit of {MAX_VOXELS:,}"
         )
-    if not np.isfinite(values).all():
-        raise InputError("the body contains NaN or infinity; use 0 and 1")
+    if not np.isin(values, (0, 1)).all():
+        raise InputError("a body's array must hold only 0 and 1; give coordinates as a CSV file")
     voxels = voxels[ndimage.find_objects(voxels.astype(np.int8))[0]]
     check_number("the body's length in voxels", max(voxels.shape), 1, MAX_EXTENT, whole=True)
     if (pieces := ndimage.label(voxels)[1]) > 1:
@@ -86,6 +86,8 @@ def _from_table(path: PathLike) -> np.ndarray:
     first = next((i for i, row in enumerate(rows) if _is_numeric(row.cells)), len(rows))
     header = rows[first - 1].cells if first else []
     keys, places = [column_key(cell) for cell in header], []
+    if {"x", "y", "z"} < set(filter(None, keys)):
+        raise InputError(f"{path} has columns besides x, y and z; list only the filled voxels")
     for row in (row for row in rows[first:] if row.cells != header):
         with located(path, row.line):
             if {"x", "y", "z"} <= set(keys):

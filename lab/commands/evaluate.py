@@ -51,4 +51,6 @@ def _check_paths(wanted: dict[str, str]) -> None:
     if "report" in wanted:
         check_suffix(wanted["report"], ".html", ".htm")
     if "record" in wanted:
-        check_suffix(wanted["record"], ".csv")
+        from ..inspection.recording import check_recording_path
+
+        check_recording_path(wanted["record"])

@@ -18,6 +18,7 @@ from . import options
 @click.option(
     "--group", metavar="COLUMN", multiple=True, help="Split series by this too; repeatable."
 )
+@click.option("--trial", metavar="COLUMN", help="The trial's number; a gap is a missed trial.")
 @click.option("--sheet", metavar="NAME", help="A workbook's sheet, or a struct such as CSG.Human.")
 @click.option("--lags", type=int, metavar="N", default=20, help="Trials remembered.  [default: 20]")
 @click.option(

@@ -7,7 +7,9 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import gymnasium as gym
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 
 from ...agents.policy import Policy
 from ..plan import Plan
@@ -24,9 +26,12 @@ class Order(NamedTuple):
     episodes: int | None
     tensorboard: bool
     folder: Path | None
+    spec: EnvSpec  # a script or notebook may have registered it, which no worker has run
 
 
 def run_order(order: Order) -> tuple[dict[str, Any], dict[str, bytes]]:
+    if order.plan.env == order.spec.id:
+        gym.registry.setdefault(order.spec.id, order.spec)
     if order.folder is not None:
         return _run(order, RunFolder(order.folder)), {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -52,6 +57,8 @@ def _run(order: Order, folder: RunFolder) -> dict[str, Any]:
         "episodes": evaluation.episodes,
         "threshold": threshold,
         "solved": None if threshold is None else evaluation.mean >= threshold,
+        "iterations": run.iterations,
+        "trained": bool(run.iterations or run.converged),
         "env_steps": run.env_steps,
         "train_seconds": round(run.train_seconds, 3),
         "steps_to_threshold": reached[0],

@@ -76,7 +76,7 @@ def compare(
         say(f"{len(todo)} runs to do, {len(entries) - len(todo)} already finished", progress)
         folders = [None if scheduler else (root / entries[i].folder).resolve() for i in todo]
         orders = [
-            Order(entries[i].plan, episodes, tensorboard, folder)
+            Order(entries[i].plan, episodes, tensorboard, folder, entries[i].plan.recipe.spec())
             for i, folder in zip(todo, folders, strict=True)
         ]
         try:
@@ -104,9 +104,17 @@ def _earlier_result(root: Path, entry: Entry, episodes: int | None) -> Result | 
         with located(path), reading_saved("result"):
             check_version(data, FORMAT_VERSION)
             result, saved = Result(data["row"], data["curve"]), Plan.from_dict(data["plan"])
+            summarise([result])  # finds what is missing
             if data["episodes"] != episodes:
                 differences.append(f"episodes {data['episodes']}")
-            differences += saved.differences(entry.plan) and ["other settings"]
+            if folder.config.exists():  # it has the task's defaults filled in
+                asked, saved = saved, folder.read_plan()
+                dropped = [
+                    k
+                    for k, v in asked.settings.items()
+                    if v is not None and entry.plan.settings.get(k) is None
+                ]
+                differences += [f"{name} set" for name in dropped]
     elif folder.config.exists():
         saved = folder.read_plan()
     else:

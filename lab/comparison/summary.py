@@ -51,6 +51,7 @@ def _statistics(env: str, rows: list[dict[str, Any]], seeds: int) -> dict[str, A
     low, high = bootstrap_interval(returns).tolist() if len(rows) > 1 else (None, None)
     line = {"iqm": float(interquartile_mean(returns)), "iqm_low": low, "iqm_high": high}
     line |= {name: rows[0][name] for name in ("threshold", "parameters", "on_twin", "observe")}
+    line["untrained"] = sum(not row["trained"] for row in rows)
     line["inference_microseconds"] = float(np.median([r["inference_microseconds"] for r in rows]))
     if line["threshold"] is not None:
         line["solved_share"] = sum(row["solved"] for row in rows) / seeds
@@ -82,6 +83,8 @@ def readable(line: dict[str, Any]) -> dict[str, Any]:
             shown["seconds to solve"] = "-" if seconds is None else _rounded(seconds)
         shown |= {"parameters": line["parameters"], "µs an action": line["inference_microseconds"]}
         shown |= {"observes": line["observe"], "on twin": line["on_twin"]}
+    if line.get("untrained"):
+        shown["budget too small"] = f"{line['untrained']} of {line['seeds']}"
     return shown | ({"failed": f"{line['failed']} of {line['seeds']}"} if line["failed"] else {})
 
 

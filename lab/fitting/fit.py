@@ -14,7 +14,7 @@ from ...agents.timing.likelihood import LARGEST_RATIO, MODELS, Fit, Likelihood
 from ...agents.timing.ratio import estimate
 from ...agents.timing.trials import Forecaster, Lagged, Series, log_likelihoods
 from ...agents.timing.weighted import fit_weighted, random_weight_null, relative_error
-from ...circuits.errors import InputError, check_number, quoted, require, unknown
+from ...circuits.errors import InputError, check_number, require, unknown
 from ...circuits.files import PathLike, Row, check_suffix
 from ...circuits.varnn import MAX_LAGS
 from ..progress import progress_bar
@@ -24,6 +24,7 @@ from .reading import TrialData, from_rows, read_trials
 OBJECTIVES = ("likelihood", "paper")
 HELD_OUT_SHARE = 0.2
 _TRIALS_PER_LAG, _FEWEST_TRIALS = 5, 50
+_SHORT_SERIES = 200
 _MOST_CELLS = 60_000_000  # trials times lags, which sets the memory
 _NARROW = (0.8, 1.25)
 _ARTEFACT = (
@@ -71,7 +72,8 @@ def fit(
     """Fit the vARNN to a file or table of trials, and score it against the ARNN and a control.
 
     `columns` name any that are not recognised: `error`, or `produced` and `target`; `reward`,
-    `session`, `subject`, and a list `group`. `gru` adds the GRU, and `report` writes a page.
+    `session`, `subject`, `trial`, and a list `group`.
+    `gru` adds the GRU, and `report` writes a page.
     """
     check_number("lags", lags, 1, MAX_LAGS, whole=True)
     if objective not in OBJECTIVES:
@@ -142,12 +144,11 @@ def _needed(lags: int) -> int:
 def _usable(data: TrialData, lags: int) -> tuple[list[Series], list[str]]:
     """A series must have enough trials to be scaled by its own SD."""
     series = [each for each in data.series if len(each.errors) >= 10]
-    for each in series:
-        if np.ptp(each.errors) <= 1e-9 * np.abs(each.errors).max():
-            which = "the series" if each.name == "all" else f"the series {quoted(each.name)}"
-            raise InputError(
-                f"{which} is constant: every error is {each.errors[0]:g}; check its column"
-            )
+    constant = [each for each in series if np.ptp(each.errors) <= 1e-9 * np.abs(each.errors).max()]
+    if constant and len(constant) == len(series):
+        every = f"every error is {constant[0].errors[0]:g}"
+        raise InputError(f"the series is constant: {every}; check its column")
+    series = [each for each in series if each not in constant]
     linked = sum(np.count_nonzero(each.depths) for each in series)
     if linked < _needed(lags):
         raise InputError(
@@ -163,7 +164,12 @@ def _usable(data: TrialData, lags: int) -> tuple[list[Series], list[str]]:
         )
     notes = list(data.notes)
     if dropped := len(data.series) - len(series):
-        notes.append(f"Left out {dropped} series of fewer than 10 trials.")
+        notes.append(f"Left out {dropped} series that are constant or have under 10 trials.")
+    if np.median([len(each.errors) for each in series]) < _SHORT_SERIES:
+        notes.append(
+            f"Most series have under {_SHORT_SERIES} trials. Centring such short ones biases the "
+            "weights downwards, badly so under 100."
+        )
     if min(each.errors.min() for each in series) >= 0:
         notes.append("No error is negative. The models need signed errors, not their sizes.")
     return series, notes

@@ -14,7 +14,7 @@ from ...circuits.files import MAX_BYTES, PathLike, Row, read_bytes, read_rows
 
 MAX_TRIALS = 2_000_000
 _LARGEST_FILE, _LARGEST_UNPACKED = 2 * MAX_BYTES, 16 * MAX_BYTES
-_MAT_HEADER = ["session", "effector", "produced", "target", "reward"]
+_MAT_HEADER = ["session", "effector", "produced", "target", "reward", "long"]
 _HUMAN_CSG = "CSG.Human"
 
 
@@ -114,16 +114,18 @@ def _structs(name: str, value: Any) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def _struct_rows(struct: dict[str, Any], first_session: int, first_line: int) -> list[Row]:
-    names = ("Hand", "Tp_ms", "Tt_ms") if "Tp_ms" in struct else ("H", "Tp", "TS")
-    columns = [np.ravel(struct[name]).astype(float) for name in (*names[1:], "Reward")]
-    if (count := len(columns[0])) > MAX_TRIALS:
+    names = ("Hand", "Long", "Tp_ms", "Tt_ms") if "Tp_ms" in struct else ("H", "L", "Tp", "TS")
+    columns = [np.squeeze(struct[name]).astype(float) for name in (*names[2:], "Reward")]
+    hand, long = (np.squeeze(struct.get(name, 1)).astype(float) for name in names[:2])
+    if (count := columns[0].size) > MAX_TRIALS:
         raise ValueError(f"it has more trials than the limit of {MAX_TRIALS:,}")
-    hand = np.ravel(struct.get(names[0], 1))
-    if any(len(column) not in (1, count) for column in (hand, *columns)):
-        raise ValueError("its vectors differ in length")
+    if any(column.shape not in ((), (count,)) for column in (hand, long, *columns)):
+        raise ValueError("its fields must be vectors of one length")
     # Xcut holds each session's last trial, counted from 1.
-    cuts = np.unique(struct.get("Xcut", []))
+    if (cuts := np.unique(struct.get("Xcut", []))).max(initial=0) > count:
+        raise ValueError(f"Xcut goes beyond its {count:,} trials")
     sessions = first_session + np.searchsorted(cuts[cuts > 0], np.arange(1, count + 1))
-    table = np.broadcast_arrays(sessions, np.where(hand == 1, "hand", "eye"), *columns)
+    columns[0] = np.where(np.isnan(hand), np.nan, columns[0])
+    table = np.broadcast_arrays(sessions, np.where(hand == 1, "hand", "eye"), *columns, long)
     rows = zip(*(column.tolist() for column in table), strict=True)
     return [Row(line, list(map(str, row))) for line, row in enumerate(rows, first_line)]

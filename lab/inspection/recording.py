@@ -4,6 +4,7 @@ import contextlib
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import gymnasium as gym
@@ -14,8 +15,10 @@ from ...agents.policy import Policy
 from ...circuits.errors import InputError
 from ...circuits.files import PathLike, check_suffix, replacing
 from ...envs.canvas import quieten_pygame
-from ...envs.recipe import Recipe, blamed_on, step_limit
+from ...envs.recipe import EnvironmentFailure, Recipe, blamed_on, step_limit
 from ..evaluation import evaluation_seeds, make_for, paired
+
+_FIRST_COLUMNS = b"step,observation."
 
 
 class CannotRender(InputError):
@@ -73,12 +76,21 @@ def record(
     `potential.NEURON` and `current.SYNAPSE`.
     """
     if out is not None:
-        check_suffix(out, ".csv")
+        check_recording_path(out)
     table = pd.DataFrame(capture(*paired(policy, env, env_args), seed).columns())
     if out is not None:
         with replacing(out) as scratch:
             table.to_csv(scratch, index=False)
     return table
+
+
+def check_recording_path(path: PathLike) -> None:
+    """An earlier recording may be replaced, but not a course, a wiring or any other table."""
+    check_suffix(path, ".csv")
+    if Path(path).expanduser().is_file():
+        with Path(path).expanduser().open("rb") as file:
+            if file.read(len(_FIRST_COLUMNS)) not in (_FIRST_COLUMNS, b""):
+                raise InputError(f"{path} exists and is not a recording; choose another name")
 
 
 def capture(
@@ -95,7 +107,11 @@ def capture(
         with contextlib.closing(recipe.make()) as plain:
             if "rgb_array" not in plain.metadata.get("render_modes", ()):
                 raise CannotRender(f"{recipe.name} has no rgb_array render mode")
-    with contextlib.closing(make_for(policy, recipe, "rgb_array" if most_frames else None)) as env:
+    try:
+        env = make_for(policy, recipe, "rgb_array" if most_frames else None)
+    except EnvironmentFailure as error:
+        raise (CannotRender(str(error)) if most_frames else error) from error
+    with contextlib.closing(env):
         stride = -(-step_limit(env) // most_frames) if most_frames else 0
         recording = _play(policy, recipe, env, seed, stride, keep)
         fitting = -(-len(recording.rewards) // most_frames) if most_frames else 0
@@ -118,7 +134,7 @@ def _play(
     while not ended:
         if stride and len(steps) % stride == 0:
             frames.append(keep(_render(env, recipe)))
-        action = policy.shaped(policy.act(observation, state))[0]
+        action = policy.interface.shaped(policy.act(observation, state))[0]
         following, reward, terminated, truncated, info = env.step(action)
         steps.append((observation[0], np.ravel(action), float(reward)))
         infos.append([info[name] for name in recipe.task.reported])

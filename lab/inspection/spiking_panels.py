@@ -58,10 +58,12 @@ def network_panels(recording: Recording) -> Iterator[Panel]:
 
 
 def _dopamine(recording: Recording, policy: Any) -> Panel:
-    swims = recording.recipe.task.kind == "swimming"
-    interval = INTERVAL if swims else 1
-    rewards = recording.infos["record"][INTERVAL - 1 :: INTERVAL] if swims else recording.rewards
-    field, levels = DopamineField(policy.dopamine, np.array([0.0, 0.5, 1.0]), not swims), []
+    by_record = "record" in recording.infos
+    interval = INTERVAL if by_record else 1
+    rewards = (
+        recording.infos["record"][INTERVAL - 1 :: INTERVAL] if by_record else recording.rewards
+    )
+    field, levels = DopamineField(policy.dopamine, np.array([0.0, 0.5, 1.0]), not by_record), []
     for reward in rewards:
         field.update(reward)
         levels.append(field.levels)

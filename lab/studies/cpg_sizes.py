@@ -8,7 +8,7 @@ from ..plotting import BLUE, GREY, ORANGE, new_figure
 from .lifetimes import draw_mean, lives
 from .workbench import Claim, Findings, Workbench
 
-_SAMPLES, _TOLERANCE = 50, 0.06
+_SAMPLES, _TOLERANCE, _MORE_FOR_TWO = 50, 0.06, 8
 _PAPER_TWO, _PAPER_MORE = 0.62, (0.68, 0.72)
 # The best fitness that the authors evolved, for 2 to 10 neurons.
 _EVOLVED = (0.722, 1.293, 1.693, 2.168, 2.400, 2.681, 2.858, 3.014, 3.149)
@@ -20,6 +20,9 @@ def run(bench: Workbench) -> Findings:
     cases = [(variant, size) for variant in ("paper", "annealed") for size in sizes]
     common = {"start": "random", "seeds": seeds, "samples": _SAMPLES, "learn_biases": True}
     jobs = [common | {"rule": VARIANTS[v] | {"lifetime": lifetime}, "size": n} for v, n in cases]
+    for job in jobs:
+        if job["size"] == 2:  # they either learn or do not, so their mean needs more runs
+            job["seeds"] = list(range(_MORE_FOR_TWO * len(seeds)))
     results = dict(zip(cases, bench.map(lives, jobs), strict=True))
     finals = {case: np.array(result["performance"])[:, -1] for case, result in results.items()}
     settled = {case: float(np.mean(result["settled"])) for case, result in results.items()}
@@ -65,7 +68,8 @@ def run(bench: Workbench) -> Findings:
         for case in cases
     ]
     method = (
-        f"{len(seeds)} random starts of each size for {lifetime:,} s, learning biases too. The "
-        f"paper's values are read off its plot; within {_TOLERANCE} counts as reproduced."
+        f"{len(seeds)} random starts of each size ({_MORE_FOR_TWO * len(seeds)} of two neurons) "
+        f"for {lifetime:,} s, learning biases too. The paper's values are read off its plot; "
+        f"within {_TOLERANCE} counts as reproduced."
     )
     return Findings(method, claims, {"sizes": rows}, {"sizes": figure})

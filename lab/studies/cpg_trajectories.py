@@ -27,7 +27,7 @@ def run(bench: Workbench) -> Findings:
     for name, job, life in zip(_CASES, jobs, bench.map(_follow, jobs), strict=True):
         title = f"{job['size']} neurons learn to oscillate from the {job['start']} start"
         learned = sum(final > OSCILLATES for final in life["finals"])
-        ours = f"{learned} of {LANES} seeds; seed 0 ends at {life['finals'][0]:.2f}"
+        ours = f"{learned} of {LANES} seeds; the median ends at {np.median(life['finals']):.2f}"
         paper = f"one run, {name.replace('figure-', 'Figure ')}"
         claims.append(Claim(title, paper, ours, learned > LANES / 2))
         figures[name] = _figure(title, life)

@@ -88,3 +88,26 @@ def test_sb3s_checker_accepts_the_environments(env_id):
             env_id, **{"engine": "numba"} if TASKS[env_id].kind == "swimming" else {}
         ).unwrapped
     )
+
+
+@pytest.mark.parametrize("actions", ["discrete", "whole"])
+def test_offset_and_whole_actions_stay_legal(user_envs, actions):
+    run = train(
+        REACH, "ppo", iterations=10, settings=SMALL["ppo"][0], env_args={"actions": actions}
+    )
+    assert run.evaluation.mean > -9
+
+
+def test_divergence_keeps_the_last_finite_policy(cli):
+    words = (
+        "--env",
+        "TWPendulum-v0",
+        "--agent",
+        "ppo",
+        "--set",
+        "learning_rate=10",
+        "--out",
+        "run",
+    )
+    assert "diverged" in cli("train", *words, "--iterations", 20, fails=True)
+    assert np.isfinite(load("run").predict(np.zeros(4))[0]).all()

@@ -63,7 +63,11 @@ def test_fluctuation_is_the_same_fused_and_stepped(settings):
         learn("CPG-v0", "fluctuation", lifetime=60, transient=20, twin=twin, **settings)
         for twin in (True, False)
     )
-    first = learn("CPG-v0", "fluctuation", lifetime=1, **settings).policy().network.weights
+    first = (
+        learn("CPG-v0", "fluctuation", lifetime=0.02, transient=0.01, **settings)
+        .policy()
+        .network.weights
+    )
     weights = fused.policy().network.weights
     assert weights == pytest.approx(stepped.policy().network.weights, abs=5e-3)
     assert np.abs(weights - first).max() > 0.1 and fused.on_twin and not stepped.on_twin

@@ -129,7 +129,12 @@ def test_checkpoints_cost_their_squared_distance_when_due():
 
 
 @pytest.mark.parametrize(
-    "text", ["1 0.5 0.25 0.1\n2 1 1\n", "y;x;Time (s);heading\n0,25;0,5;1;0,1\n1;1;2;\n"]
+    "text",
+    [
+        "1 0.5 0.25 0.1\n2 1 1\n",
+        "y;x;Time (s);heading\n0,25;0,5;1;0,1\n1;1;2;\n",
+        "# x(cm) y time heading\n50 0.25 1 0.1\n100 1 2\n",
+    ],
 )
 def test_course_files(resave, text):
     assert read_course(resave("course.csv", text)) == [[1, 0.5, 0.25, 0.1], [2, 1, 1, None]]

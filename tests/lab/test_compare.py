@@ -6,6 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import gymnasium as gym
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,7 +45,8 @@ def test_a_comparison_and_its_page(cli, browse):
 
 
 def test_failed_runs_are_reported_and_the_rest_go_on(cli, user_envs):
-    envs = [f"own_envs:{name}-v0" for name in ("Burning", "Dying", "Reach")]
+    gym.register("OnlyHere-v0", "own_envs:Reach", max_episode_steps=5)
+    envs = ["own_envs:Burning-v0", "own_envs:Dying-v0", "OnlyHere-v0"]
     cli("compare", "--env", *envs, "--agents", "random", "--seeds", 1, "--out", "out", status=1)
     table = pd.read_csv("out/results.csv")
     assert list(table.status) == ["failed", "failed", "finished"]

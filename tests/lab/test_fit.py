@@ -59,6 +59,13 @@ def test_files_as_people_save_them(resave):
         ),
         (lambda t: t.assign(error=t.tp / 900 - 1).drop(columns=["tp", "target"]), {}),
         (lambda t: t.assign(session=t.session.where(t.index % 200 == 0)), {}),
+        (lambda t: t.rename(columns={"session": "ID"}), {}),
+        (
+            lambda t: t.assign(
+                tp=t.tp.map(lambda x: f"{x / 1000} s" if x % 2 else f"{x} ms"), target="900 ms"
+            ),
+            {},
+        ),
         (lambda t: t.assign(trial=t.index % 200).sort_values(["session", "tp"]), {}),
     ],
 )
@@ -74,6 +81,16 @@ def test_workbooks_and_flags():
             book, sheet_name="Data", startrow=2
         )
     assert_is_table(read("t.xlsx", produced="RT", group=["day"]))
+
+
+def test_labels_are_kept_and_a_long_interruption_breaks_the_lags():
+    TABLE.assign(session=1, drug=["none"] * 100 + ["NA"] * 200 + ["none"] * 100).to_csv(
+        "t.csv", index=False
+    )
+    assert [(len(s.errors), s.starts.sum()) for s in read("t.csv", group=["drug"])] == [
+        (200, 2),
+        (200, 1),
+    ]
 
 
 def test_the_authors_two_layouts():
@@ -117,6 +134,11 @@ def test_every_missed_trial_breaks_the_lags(missed, left_out):
         (lambda t: t.drop(columns="target"), "no target column"),
         (lambda t: t.assign(feedback=1), "ambiguous reward column"),
         (lambda t: t.assign(target=0.9), "mismatched units"),
+        (
+            lambda t: t.assign(tp=t.tp.where(t.index > 50, t.tp / 1000)),
+            "mismatched units: on line 2",
+        ),
+        (lambda t: t.assign(error=ERRORS[::-1]), "'error' disagrees"),
         (lambda t: t.assign(tp=850), "constant"),
         (lambda t: t.assign(reward=1), "reward is constant"),
         (lambda t: t[:30], "too few trials"),

@@ -133,7 +133,10 @@ def test_an_occupied_folder_is_left_alone(cli):
     before = {path: path.read_bytes() for path in Path("run").iterdir()}
     assert "--resume" in cli("train", *PARKING, "--out", "run", fails=True)
     assert "seed 0, not 1" in cli("train", "--out", "run", "--resume", "--seed", 1, fails=True)
+    assert "not a recording" in cli("evaluate", "run", "--record", "run/metrics.csv", fails=True)
     assert before == {path: path.read_bytes() for path in Path("run").iterdir()}
+    Path("run/checkpoint.npz").unlink()
+    assert "lost its checkpoint" in cli("train", "--out", "run", "--resume", fails=True)
 
 
 def test_a_run_keeps_its_own_copy_of_wirings_and_courses():
@@ -157,6 +160,8 @@ def test_a_built_circuit_takes_the_papers_sensors_in_order():
 
 def test_a_budget_of_steps_is_kept():
     assert train("TWCartPole-v0", steps=30_000).env_steps == 30_000
+    with pytest.warns(UserWarning, match="untrained"):
+        assert train("TWParking-v0", steps=10).iterations == 0
 
 
 def test_config_files(resave):

@@ -14,6 +14,7 @@ class Reach(gym.Env):
         self.action_space = {
             "box": gym.spaces.Box(-2, 2, (1,)),
             "discrete": gym.spaces.Discrete(3, start=-1),
+            "whole": gym.spaces.Box(-2, 2, (1,), np.int64),
             "dict": gym.spaces.Dict(push=gym.spaces.Discrete(2)),
         }[actions]
         self.fault, self.after, self.steps = fault, after, 0
