@@ -88,13 +88,20 @@ class Plan:
 
     def differences(self, saved: Plan) -> list[str]:
         """Where this departs from a saved plan, the budget aside. An unset setting fits any."""
-        mine = {"env": self.env, "agent": self.agent, "seed": self.seed}
-        theirs = {"env": saved.env, "agent": saved.agent, "seed": saved.seed}
-        mine |= dict.fromkeys(saved.env_args) | self.env_args
-        mine |= {name: value for name, value in self.settings.items() if value is not None}
-        theirs |= saved.env_args | self.settings | saved.settings
+        compared = [
+            (name, getattr(saved, name), getattr(self, name)) for name in ("env", "agent", "seed")
+        ]
+        compared += [
+            (name, saved.env_args.get(name), self.env_args.get(name))
+            for name in saved.env_args | self.env_args
+        ]
+        compared += [
+            (name, saved.settings.get(name, v), v)
+            for name, v in self.settings.items()
+            if v is not None
+        ]
         return [
-            f"{name} {quoted(theirs.get(name), 30)}, not {quoted(value, 30)}"
-            for name, value in mine.items()
-            if value != theirs.get(name)
+            f"{name} {quoted(old, 30)}, not {quoted(new, 30)}"
+            for name, old, new in compared
+            if old != new
         ]

@@ -61,7 +61,15 @@ def test_a_seed_repeats_and_the_saved_policy_is_the_models(user_envs):
 
 
 def test_the_papers_sensors_hide_the_rest_and_tensorboard_logs():
-    run = train("TWCartPole-v0", "ppo", steps=300, observe="paper", tensorboard=True, out="run")
+    run = train(
+        "TWCartPole-v0",
+        "ppo",
+        steps=300,
+        observe="paper",
+        settings=SMALL["ppo"][0],
+        tensorboard=True,
+        out="run",
+    )
     action = [
         run.policy.predict(np.array(x))[0] for x in ([0, 0, 0.1, 0], [1, 1, 0.1, 0], [0, 0, 0, 0])
     ]

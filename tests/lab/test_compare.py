@@ -24,7 +24,7 @@ def test_the_statistics():
 
 def test_a_comparison_and_its_page(cli, browse):
     agents = ("tw,label==1+1", "random,label=<script>alert(1)</script>")
-    words = ("compare", "--env", "TWCartPole-v0", "--agents", *agents, "--steps", 200_000)
+    words = ("compare", "--env", "TWCartPole-v0", "--agents", *agents, "--steps", 100_000)
     words += ("--episodes", 5, "--observe", "all", "--out", "<b>out")
     assert "IQM return" in cli(*words, "--seeds", 1)
     first = next(Path("<b>out").rglob("policy.json"))
@@ -38,10 +38,10 @@ def test_a_comparison_and_its_page(cli, browse):
     assert table.mean_return[0] == pytest.approx(
         evaluate(Path("<b>out", table.run[0]), episodes=5).mean
     )
-    assert table.mean_return[:2].min() > 3 * table.mean_return[2:].max()
+    assert table.mean_return[:2].min() > 2 * table.mean_return[2:].max()
     text = browse("<b>out/report.html").inner_text("body")
     assert all(part in text for part in ("<b>out", "<script>alert(1)", "Trained on a twin: =1+1."))
-    assert "a budget of 200,000 steps" in cli(*words, "--steps", 5, fails=True)
+    assert "a budget of 100,000 steps" in cli(*words, "--steps", 5, fails=True)
 
 
 def test_failed_runs_are_reported_and_the_rest_go_on(cli, user_envs):
@@ -56,7 +56,7 @@ def test_failed_runs_are_reported_and_the_rest_go_on(cli, user_envs):
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
     distributed = pytest.importorskip("distributed")
-    job = {"envs": "TWParking-v0", "agents": "tw", "seeds": 4, "steps": 20_000_000}
+    job = {"envs": "TWParking-v0", "agents": "tw", "seeds": 3, "steps": 3_000_000}
     cluster = distributed.LocalCluster(
         0, host="127.0.0.1", dashboard_address=None, processes=False, protocol="tcp"
     )

@@ -37,9 +37,11 @@ def test_lesions_tell_needed_parts_from_idle_ones():
 
 
 def test_pruning_keeps_its_limit(cli):
-    result = json.loads(cli("prune", CAR, "--out", "small.json", "--max-loss", 1.5, "--json"))
+    words = ("--out", "small.json", "--max-loss", 1.5, "--episodes", 6, "--json")
+    result = json.loads(cli("prune", CAR, *words))
     assert len(load("small.json").controller.links) == 28 - len(result["removed"]) < 24
-    assert evaluate("small.json").mean == result["after"] >= evaluate(CAR).mean - 1.5
+    assert evaluate("small.json", episodes=6).mean == result["after"]
+    assert result["after"] >= evaluate(CAR, episodes=6).mean - 1.5
     assert "--overwrite" in cli("prune", CAR, "--out", "small.json", fails=True)
 
 
@@ -74,10 +76,11 @@ def test_hostile_names_stay_text_and_no_picture_is_needed(user_envs, browse):
 
 
 def test_figures_are_available_by_name():
-    made = figures(CAR)
+    made = figures("pretrained:TWParking-v0")
     assert set(made) == {"traces", "time_constants", "lesions", "robustness", "behaviour"}
-    delayed = made["robustness"].axes[1].lines[0].get_ydata()
-    assert delayed[-1] < delayed[0] - 20
+    for axes in made["robustness"].axes:
+        intact, *_, worst = axes.lines[0].get_ydata()
+        assert intact == evaluate("pretrained:TWParking-v0").mean > worst + 0.05
 
 
 @pytest.mark.parametrize(
@@ -90,7 +93,7 @@ def test_figures_are_available_by_name():
         ),
         (
             "InstrumentalConditioning-v0",
-            {"trials": 1, "trial_seconds": 1.02},
+            {"trials": 1, "max_episode_steps": 30},
             "Spikes weights Dopamine",
         ),
     ],

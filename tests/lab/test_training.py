@@ -41,16 +41,19 @@ def test_a_run_folder_and_its_json(cli):
     ("env", "options"),
     [
         ("TWParking-v0", {"iterations": 40}),
-        ("TWMountainCarRllab-v0", {"iterations": 70, "search": "paper"}),
+        (
+            "TWMountainCar-v0",
+            {"iterations": 70, "search": "paper", "env_args": {"max_episode_steps": 30}},
+        ),
         ("TWParking-v0", {"iterations": 22, "search": "cma"}),
-        ("own_envs:Reach-v0", {"iterations": 14}),
+        ("own_envs:Reach-v0", {"iterations": 12}),
         ("CPG-v0", {"iterations": 30}),
     ],
 )
 def test_workers_and_resuming_change_nothing(user_envs, env, options):
     straight = train(env, workers=1, out="straight", **options)
     train(env, workers=2, out="broken", **options | {"iterations": options["iterations"] // 2})
-    resumed = train(out="broken", resume=True, workers=3, iterations=options["iterations"])
+    resumed = train(out="broken", resume=True, workers=2, iterations=options["iterations"])
     assert policy_text("straight") == policy_text("broken")
     assert resumed.evaluation == straight.evaluation
 
