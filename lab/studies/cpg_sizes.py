@@ -39,8 +39,8 @@ def run(bench: Workbench) -> Findings:
             sizes, [settled[variant, n] for n in sizes], "o-", color=colour, label=f"{variant} rule"
         )
     beyond.plot(range(2, 11), _EVOLVED, "--", color=GREY, label="the authors' evolved (10 s)")
-    beyond.set(xlabel="neurons", ylabel="settled fitness", ylim=(0, None))
-    beyond.legend(frameon=False)
+    beyond.set(xlabel="neurons", ylabel="settled fitness", ylim=(0, 4.2))
+    beyond.legend(frameon=False, loc="upper left")
 
     two, *more = (finals["paper", size].mean() for size in sizes)
     low, high = _PAPER_MORE

@@ -68,7 +68,7 @@ def _figure(title: str, life: dict[str, Any]) -> Figure:
     learning.plot(
         life["seconds"], np.divide(life["amplitude"], 8), color=RED, label="amplitude / 8"
     )
-    learning.legend(frameon=False)
+    learning.legend(frameon=False, ncols=2, fontsize=8, loc="lower left", bbox_to_anchor=(0, 1))
     learning.set(xlabel="simulated seconds", ylim=(0, None))
     centres.plot(life["seconds"], life["centres"], linewidth=1)
     centres.set(xlabel="simulated seconds", ylabel="centres of the parameters")
