@@ -33,7 +33,8 @@ FIRED = 5  # the one among a network's arrays in which `advance` lists the neuro
 
 def new_cells(anatomy: Anatomy, rng: np.random.Generator) -> np.ndarray:
     """Neurons at rest, padded to whole blocks with ones that get no noise."""
-    size, groups = anatomy.size, -(-anatomy.size // LANES)
+    # An odd number of blocks keeps the rows from falling on the same sets of the cache.
+    size, groups = anatomy.size, -(-anatomy.size // LANES) | 1
     cells = new_block(_ROWS * groups).reshape(_ROWS, -1)
     cells[V], cells[_U] = plain.RESET, plain.SENSITIVITY * plain.RESET
     cells[_RECOVERY_RATE] = np.take(
@@ -83,6 +84,7 @@ class SpikingNetwork:
             targets,
             incoming,
             first_incoming,
+            np.zeros(np.diff(first_incoming).max() + 1, np.uint32),
         )
 
     def step(self, stimulated: range = range(0), current: float = 0.0) -> np.ndarray:
@@ -113,7 +115,7 @@ class SpikingNetwork:
 @kernel
 def advance(arrays: Arrays, first: int, last: int, current: float) -> int:
     """One millisecond, with `current` into neurons `first` to `last`. Returns how many fired."""
-    cells, synapses, counters, rates, _, fired, targets, incoming, first_incoming = arrays
+    cells, synapses, counters, rates, _, fired, targets, incoming, first_incoming, listed = arrays
     groups, fan_out, count = cells.shape[1] // LANES, targets.shape[1], 0
     for group in range(groups):
         if any_lane(load(cells, V * groups + group) >= plain.THRESHOLD):
@@ -135,10 +137,14 @@ def advance(arrays: Arrays, first: int, last: int, current: float) -> int:
             for k in range(fan_out):
                 inputs[targets[i, k]] += synapses[np.uint64(i * fan_out + k), _WEIGHT]
         if counters[_PLASTIC]:
+            # Few sources have a trace. Listing them first spares a branch that is hard to predict.
+            recent = 0
             for k in range(first_incoming[i], first_incoming[i + 1]):
-                synapse, j = incoming[np.uint64(k), 0], incoming[np.uint64(k), 1]
-                if trace[j] > 0:
-                    _visit(synapses, synapse, sums[i] + sums[j], gain * trace[j])
+                listed[np.uint64(recent)] = k
+                recent += trace[incoming[np.uint64(k), 1]] > 0
+            for k in listed[:recent]:
+                synapse, j = incoming[k, 0], incoming[k, 1]
+                _visit(synapses, synapse, sums[i] + sums[j], gain * trace[j])
     for i in range(first, last):
         inputs[i] += current
 

@@ -74,7 +74,9 @@ def readable(line: dict[str, Any]) -> dict[str, Any]:
     shown: dict[str, Any] = {"agent": line["agent"]}
     if "iqm" in line:
         interval = " to ".join(cell_text(line[end]) for end in ("iqm_low", "iqm_high"))
-        shown |= {"IQM return": line["iqm"], "95% interval": interval.removeprefix(" to ")}
+        shown["IQM return"] = line["iqm"]
+        if line["iqm_low"] is not None:
+            shown["95% interval"] = interval
         shown |= {name.replace("_", " "): value for name, value in line["measures"].items()}
         if "solved_share" in line:
             steps, seconds = line["steps_to_threshold"], line["seconds_to_threshold"]
