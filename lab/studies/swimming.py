@@ -188,7 +188,7 @@ def _parameters(learners: Rows) -> Figure:
 
 
 def _distances(rows: Rows) -> Figure:
-    figure, panels = new_figure(1, 2, (11.3, 3.2), sharey=True)
+    figure, panels = new_figure(1, 2, (11.3, 3.2), sharex=True, sharey=True)
     for axes, env in zip(panels, _BODIES, strict=True):
         for method in (*_METHODS, *_CONTROLS)[::-1]:
             distances = _of(rows, env, method)
@@ -200,4 +200,6 @@ def _distances(rows: Rows) -> Figure:
                 alpha=0.7,
             )
         axes.set(title=env, xscale="log", xlabel="body lengths in an episode, on fresh seeds")
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
     return figure

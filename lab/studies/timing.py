@@ -2,6 +2,7 @@
 
 import importlib.util
 import itertools
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,9 @@ def run(bench: Workbench) -> Findings:
         + _recovery_claims(largest)
         + _contest_claims(contest["scores"])
     )
+    detected = Counter(f["trials"] for f in fits if f["ratio"] < 1 and f["high"] < 1)
+    ours = ", ".join(f"{detected[size]} of {len(seeds)} at {size:,} trials" for size in sizes)
+    claims.append(Claim("A true ratio of 1/3 is detected", "not in the paper", ours))
     sessions = bench.size(124, 20)
     jobs = [
         {"ratio": 1.0, "trials": 480 * sessions, "seed": s, "sessions": sessions} for s in seeds
