@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .c_export import export
-    from .comparison import Comparison, compare
+    from .comparison.running import Comparison, compare
     from .evaluation import Evaluation, evaluate
     from .fitting.fit import TimingFit, fit
     from .inspection.lesions import Pruned, lesions, prune
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _NAMES_IN = {
     "c_export": "export",
-    "comparison": "Comparison compare",
+    "comparison.running": "Comparison compare",
     "evaluation": "Evaluation evaluate",
     "fitting.fit": "TimingFit fit",
     "inspection.lesions": "Pruned lesions prune",

@@ -1,7 +1,7 @@
 """Izhikevich networks that learn from travelling dopamine (Wilson et al. 2017)."""
 
-from .anatomy import Anatomy, random_anatomy
-from .dopamine import METHODS, Dopamine
-from .network import SpikingNetwork
-
-__all__ = ["METHODS", "Anatomy", "Dopamine", "SpikingNetwork", "random_anatomy"]
+from .anatomy import Anatomy as Anatomy
+from .anatomy import random_anatomy as random_anatomy
+from .dopamine import METHODS as METHODS
+from .dopamine import Dopamine as Dopamine
+from .network import SpikingNetwork as SpikingNetwork

@@ -48,12 +48,12 @@ class _SeveralValues(click.Command):
 @options.json_option
 def compare(observe: str | None, as_json: bool, **arguments: Any) -> int:
     """Train agents on an equal budget, and report who does better."""
-    from .. import comparison
+    from ..comparison import running
 
     if observe is not None:
         arguments["settings"]["observe"] = observe
     with options.stdout_reserved():
-        result = comparison.compare(**arguments)
+        result = running.compare(**arguments)
     files = {"results": result.path / "results.csv", "report": result.path / "report.html"}
     data = {name: str(path) for name, path in files.items()}
     lines = (f"{name.capitalize() + ':':9}{path}" for name, path in files.items())

@@ -24,7 +24,7 @@ from . import options
     "--seconds", type=float, metavar="S", help="Most training time.  [default: the task's]"
 )
 @click.option("--iterations", type=int, metavar="N", help="Most iterations; repeats exactly.")
-@click.option("--steps", type=int, metavar="N", help="Stop once past this many environment steps.")
+@click.option("--steps", type=int, metavar="N", help="Most environment steps.")
 @options.workers_option
 @options.env_args_option
 @options.pairs_option("--set", "settings", "A setting of the agent; see `nervegym list AGENT`.")

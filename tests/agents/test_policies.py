@@ -83,3 +83,15 @@ def test_a_policy_file_cannot_make_a_module_run(policy):
     with pytest.raises(InputError, match="--env 'planted:X-v0'"):
         evaluate("p.json")
     assert not Path("ran").exists() and "planted" not in sys.modules
+
+
+def test_a_ctrnn_in_its_authors_format_brings_its_own_plant(cli):
+    data = {"inner_weights": [[5.803845, 16], [-16, 3.507304]], "biases": [4.515264, -9.424874]}
+    Path("c.json").write_text(json.dumps(data))
+    result = json.loads(cli("evaluate", "c.json", "--env", "CPG-v0", "--json"))
+    assert (result["fitness"], result["settled_fitness"]) == pytest.approx(
+        (0.72175, 0.7824), abs=1e-4
+    )
+    assert "part of this circuit" in cli(
+        "evaluate", "c.json", "--env-arg", "biases=[0,0]", fails=True
+    )

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from nervegym.circuits import InputError
 from nervegym.envs.pattern import CIRCUITS, TWO_NEURON_BIASES
+from nervegym.envs.recipe import Recipe
 
 
 def episode(env, choose, seed=0):
@@ -63,3 +64,9 @@ def test_the_observation_hides_the_target():
     sessions = [(env.reset(seed=seed), env.step(np.float32([0.25])))[1] for seed in range(200)]
     assert {tuple(step[0]) for step in sessions} == {(0.25, 0)}
     assert np.std([step[4]["target"] for step in sessions]) == pytest.approx(80, rel=0.15)
+
+
+def test_an_episode_that_is_cut_short_is_still_summed_up():
+    env = Recipe("CSGTiming-v0", {"max_episode_steps": 5}).make()
+    rewards, info = episode(env, lambda _: np.zeros(1))
+    assert len(rewards) == 5 and info["rms_error"] > 0
