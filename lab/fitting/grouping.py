@@ -57,7 +57,7 @@ def _grouped(table: pd.DataFrame, columns: list[int]) -> list[tuple[tuple[str, .
 def _typical_run(table: pd.DataFrame, column: int, groups: list[int]) -> float:
     """How long a column keeps one value, or 0 if it never changes within a series. Two subjects
     that are taken for one can look like an effect of reward, so such columns cannot be ignored."""
-    runs = []
+    runs: list[int] = []
     for _, trials in _grouped(table[[*groups, column]], groups):
         changes = np.flatnonzero(trials[column].to_numpy()[1:] != trials[column].to_numpy()[:-1])
         runs += np.diff([-1, *changes, len(trials) - 1]).tolist() if len(changes) else []
