@@ -34,6 +34,12 @@ def filled(kind: type[Settings], values: dict[str, Any], agent: str) -> Settings
     return kind(**checked)
 
 
+def with_gaps_filled(settings: Any, presets: dict[str, Any]) -> Any:
+    """Each setting that is None takes its preset."""
+    gaps = {name: value for name, value in presets.items() if getattr(settings, name) is None}
+    return dataclasses.replace(settings, **gaps)
+
+
 def _checked(field: dataclasses.Field[Any], kind: Any, value: Any) -> Any:
     if limits := field.metadata["limits"]:
         if kind is int and isinstance(value, float) and value.is_integer():

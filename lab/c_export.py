@@ -70,7 +70,7 @@ def _values(policy: CircuitPolicy, name: str) -> dict[str, Any]:
             policy.export_actions or ", ".join(task.actions) or "as in the environment"
         ),
         "observations": sensors.weights.shape[1],
-        "actions": 1 if discrete else len(motors.bias),
+        "actions": motors.actions,
         "neuron_names": _lines(neurons),
         "sensor_count": len(controller.sensory),
         "sensors": _lines(

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 PURPLE, RED, TEAL = "#8561b5", "#c8453c", "#2a9da8"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, TEAL, INK, GREY)
+WIDE = 11.3  # inches: the width of a page
 
 
 def new_figure(

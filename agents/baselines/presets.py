@@ -3,12 +3,11 @@
 On the mountain car, PPO and SAC have the settings that the RL Baselines3 Zoo publishes.
 """
 
-import dataclasses
 import json
 from dataclasses import dataclass
 from typing import Any
 
-from ..settings import setting
+from ..settings import setting, with_gaps_filled
 
 _RATE, _SHARE, _COUNT = (1e-9, 10), (0, 1), (1, 1_000_000)
 
@@ -135,6 +134,4 @@ _TABLE = {
 def with_presets(settings: Any, algorithm: str, env_name: str) -> Any:
     """The settings with every gap filled from the table."""
     rows = (_TABLE.get((algorithm, task), "") for task in (_ANY_TASK, env_name))
-    presets = _row(" ".join(rows))
-    gaps = {name: value for name, value in presets.items() if getattr(settings, name) is None}
-    return dataclasses.replace(settings, **gaps)
+    return with_gaps_filled(settings, _row(" ".join(rows)))

@@ -14,7 +14,7 @@ from ...envs.pattern import ACTION_SCALE, CIRCUITS
 from ...envs.recipe import Recipe
 from ..learner import Job, Learner, Stop, training_seeds
 from ..oscillator import OscillatorPolicy, first_parameters, oscillator_for, with_plant
-from ..settings import setting
+from ..settings import setting, with_gaps_filled
 from .lanes import FusedFluctuations
 from .rule import STEP_SECONDS, VARIANTS, Fluctuations, Rule
 
@@ -83,8 +83,8 @@ class FluctuationLearner(Learner):
             )
             warnings.warn(message, stacklevel=2)
         self._episode_seconds = job.recipe.make().unwrapped.step_limit * STEP_SECONDS  # type: ignore[attr-defined]
-        gaps = {k: v for k, v in VARIANTS[settings.rule].items() if getattr(settings, k) is None}
-        rule = dataclasses.replace(settings, lifetime=float(lifetime), **gaps)  # type: ignore[arg-type]
+        preset = with_gaps_filled(settings, VARIANTS[settings.rule])
+        rule = dataclasses.replace(preset, lifetime=float(lifetime))
         check_number("amplitude, at most max_amplitude,", rule.amplitude, 0, rule.max_amplitude)
         super().__init__(job, rule)
         one_life = {"duration": lifetime, "max_episode_steps": rule.steps("lifetime")}

@@ -13,6 +13,11 @@ _AUDIT_EVERY = {True: 10, False: 2}  # generations, by whether trials are cheap
 _GENERATIONS_PER_RUN = 1000
 
 
+def small_population(parameters: int) -> int:
+    """The candidates in a generation when trials are costly."""
+    return 4 + math.ceil(3 * math.log(parameters))
+
+
 @dataclass
 class _State(SearchState):
     runs: int = 0
@@ -70,7 +75,7 @@ class CmaSearch(Search):
         start = self.space.to_unit(self.space.start)
         options = {
             "bounds": [0, 1],
-            "popsize": 32 if self.problem.cheap else 4 + math.ceil(3 * math.log(size)),
+            "popsize": 32 if self.problem.cheap else small_population(size),
             "maxiter": _GENERATIONS_PER_RUN,
             "randn": lambda *shape: rng.standard_normal(shape),
             "seed": np.nan,

@@ -14,7 +14,7 @@ from ...envs.conditioning import GROUP, WINDOW, ConditioningEnv, draw_reward_tim
 from ..learner import Job, Learner, Stop, training_seeds
 from ..policy import Interface
 from ..settings import setting
-from .policy import SpikingPolicy
+from .policy import SpikingPolicy, as_action
 from .settings import SpikingSettings
 
 _NEURONS, _SYNAPSES = 1000, 100
@@ -96,12 +96,10 @@ class ConditioningLearner(Learner):
         self._task.steps = self.iterations * self._task.trial_steps
 
     def _stepped_trial(self) -> bool:
-        observation, earned, action = self._task.observe(), 0.0, np.zeros(2 * GROUP, np.int8)
+        observation, earned, outputs = self._task.observe(), 0.0, range(_A.start, _B.stop)
         for _ in range(self._task.trial_steps):
             fired = self._network.step(_INPUTS, observation[0])
-            action[:] = 0
-            action[fired[(fired >= _A.start) & (fired < _B.stop)] - _A.start] = 1
-            observation, reward, *_ = self._env.step(action)
+            observation, reward, *_ = self._env.step(as_action(fired, outputs))
             self._network.reward(float(reward))
             earned += float(reward)
         return earned > 0

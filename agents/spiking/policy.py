@@ -30,6 +30,13 @@ class Pacemaker(NamedTuple):
         return range(group * size, (group + 1) * size) if since == 0 else range(0)
 
 
+def as_action(fired: np.ndarray, outputs: range) -> np.ndarray:
+    """1 for each of the `outputs` that is among the neurons that fired, and 0 for the rest."""
+    action = np.zeros(len(outputs), np.int8)
+    action[fired[(fired >= outputs.start) & (fired < outputs.stop)] - outputs.start] = 1
+    return action
+
+
 class SpikingPolicy(Policy):
     """The action is which outputs fire. With a `pacemaker` it reads no observation; without one,
     the observation is the current into its inputs. `dopamine` is what it learned with, and

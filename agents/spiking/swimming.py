@@ -24,7 +24,7 @@ from ..searched import SearchLearner, SearchSettings
 from ..searches import SEARCHES
 from ..settings import setting
 from ..threaded import ThreadedRollouts
-from .policy import Pacemaker, SpikingPolicy
+from .policy import Pacemaker, SpikingPolicy, as_action
 from .settings import FROZEN, SpikingSettings, method_setting
 
 # Table 4.
@@ -137,12 +137,10 @@ def stepped_episode(
     As a control, the network may be given `rewards` in place of those that it earns.
     """
     env.reset(seed=0)
-    action, earned = np.zeros(gym.spaces.flatdim(env.action_space), np.int8), []
+    outputs, earned = range(_INPUTS, _INPUTS + gym.spaces.flatdim(env.action_space)), []
     for time in range(step_limit(env)):
-        fired = network.step(PACEMAKER.stimulated(_INPUTS, time), PACEMAKER.current) - _INPUTS
-        action[:] = 0
-        action[fired[(fired >= 0) & (fired < len(action))]] = 1
-        info = env.step(action)[4]
+        fired = network.step(PACEMAKER.stimulated(_INPUTS, time), PACEMAKER.current)
+        info = env.step(as_action(fired, outputs))[4]
         distances[time // INTERVAL] = info["distance"]
         if (time + 1) % INTERVAL == 0:
             earned.append(info["record"])

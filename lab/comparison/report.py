@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ..benchmarks import describe_machine
 from ..pages import note, picture, section, table, tag, write_page
 from ..plan import Budget
-from ..plotting import GREY, PALETTE, literal, new_figure
+from ..plotting import GREY, PALETTE, WIDE, literal, new_figure
 from .summary import (
     BOOTSTRAP_DRAWS,
     Result,
@@ -62,7 +62,7 @@ def write_report(
 
 
 def _figure(lines: list[dict[str, Any]], results: list[Result], agents: list[str]) -> Figure:
-    figure, (*panels, finals) = new_figure(1, 3, (11.3, 3.5), sharey=True, width_ratios=(3, 3, 1.4))
+    figure, (*panels, finals) = new_figure(1, 3, (WIDE, 3.5), sharey=True, width_ratios=(3, 3, 1.4))
     by_agent = groups(results)
     runs = [[r for r in by_agent[line["env"], line["agent"]] if r.curve] for line in lines]
     for column, (axes, caption) in enumerate(

@@ -11,8 +11,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ...agents.timing.likelihood import LARGEST_RATIO, MODELS, Fit, Likelihood
-from ...agents.timing.ratio import estimate
-from ...agents.timing.trials import Forecaster, Lagged, Series, log_likelihoods
+from ...agents.timing.ratio import Estimate, estimate
+from ...agents.timing.trials import Forecaster, Lagged, log_likelihoods
 from ...agents.timing.weighted import fit_weighted, random_weight_null, relative_error
 from ...circuits.errors import InputError, check_number, require, unknown
 from ...circuits.files import PathLike, Row, check_suffix
@@ -51,11 +51,9 @@ class TimingFit:
     held_out: list[dict[str, Any]]
     series: list[dict[str, Any]]
     notes: list[str]
-    _data: list[Series] = dataclasses.field(repr=False)
-    _fit: Fit = dataclasses.field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return dict(vars(self))
 
 
 def fit(
@@ -93,28 +91,36 @@ def fit(
         )
     else:
         data = read_trials(trials, Columns(**columns), sheet)
+    usable = _usable(data, lags)
     with threadpool_limits(1):
-        result = _fit_all(data, lags, objective, gru, progress)
+        result, best = _fit_all(usable, lags, objective, gru, progress)
     if report is not None:
         from .report import write_report
 
         name = "a table" if isinstance(trials, pd.DataFrame) else Path(trials).name
-        write_report(report, name, result, result._data, result._fit)
+        write_report(report, name, result, usable.series, best)
     return result
 
 
-def _fit_all(data: TrialData, lags: int, objective: str, gru: bool, progress: bool) -> TimingFit:
-    series, notes = _usable(data, lags)
+def _fit_all(
+    data: TrialData, lags: int, objective: str, gru: bool, progress: bool
+) -> tuple[TimingFit, Fit]:
+    series = data.series
     pooled, rows = Lagged.of(series, lags), []
     with progress_bar("fitting", progress) as report:
-        overall, best = _estimate(series, lags, objective)
+        likeliest = estimate(series, lags)
+        best = likeliest.fit
+        overall = _by_paper(pooled) if objective == "paper" else _by_likelihood(likeliest)
         scores = held_out_scores(pooled, gru, objective == "paper", best.about_target)
         for done, each in enumerate(series, start=1):
             row: dict[str, Any] = {"name": each.name, "trials": len(each.errors)}
             if len(series) == 1:
                 row |= overall
             elif np.count_nonzero(each.depths) >= _needed(lags) and 0 < each.rewards.mean() < 1:
-                row |= _estimate([each], lags, objective)[0]
+                if objective == "paper":
+                    row |= _by_paper(Lagged.of([each], lags))
+                else:
+                    row |= _by_likelihood(estimate([each], lags))
             rows.append(row)
             report(done / len(series), f"{done} of {len(series)} series")
     noise = np.median(
@@ -122,7 +128,7 @@ def _fit_all(data: TrialData, lags: int, objective: str, gru: bool, progress: bo
     )
     model = dataclasses.replace(best.model, motor_noise=float(noise)).to_dict()
     count, interval = sum(len(each.errors) for each in series), overall["variance_ratio_interval"]
-    return TimingFit(
+    result = TimingFit(
         trials=count,
         missed_trials=data.missed,
         objective=objective,
@@ -130,18 +136,17 @@ def _fit_all(data: TrialData, lags: int, objective: str, gru: bool, progress: bo
         model=model,
         held_out=scores,
         series=rows,
-        notes=notes,
-        _data=series,
-        _fit=best,
+        notes=data.notes,
         **overall,
     )
+    return result, best
 
 
 def _needed(lags: int) -> int:
     return max(_FEWEST_TRIALS, _TRIALS_PER_LAG * lags)
 
 
-def _usable(data: TrialData, lags: int) -> tuple[list[Series], list[str]]:
+def _usable(data: TrialData, lags: int) -> TrialData:
     """A series must have enough trials to be scaled by its own SD."""
     series = [each for each in data.series if len(each.errors) >= 10]
     constant = [each for each in series if np.ptp(each.errors) <= 1e-9 * np.abs(each.errors).max()]
@@ -172,17 +177,24 @@ def _usable(data: TrialData, lags: int) -> tuple[list[Series], list[str]]:
         )
     if min(each.errors.min() for each in series) >= 0:
         notes.append("No error is negative. The models need signed errors, not their sizes.")
-    return series, notes
+    return TrialData(series, data.missed, notes)
 
 
-def _estimate(series: list[Series], lags: int, objective: str) -> tuple[dict[str, Any], Fit]:
-    best, ratio, interval = estimate(series, lags)
-    found: dict[str, Any] = {"weights": best.model.weights.tolist(), "variance_ratio": ratio}
-    if objective == "likelihood":
-        return found | {"variance_ratio_interval": interval}, best
-    weighted = fit_weighted(Lagged.of(series, lags))
-    found = {"weights": weighted.weights.tolist(), "variance_ratio": weighted.ratio}
-    return found | {"variance_ratio_interval": None}, best
+def _by_likelihood(found: Estimate) -> dict[str, Any]:
+    return {
+        "weights": found.fit.model.weights.tolist(),
+        "variance_ratio": found.ratio,
+        "variance_ratio_interval": found.interval,
+    }
+
+
+def _by_paper(trials: Lagged) -> dict[str, Any]:
+    found = fit_weighted(trials)
+    return {
+        "weights": found.weights.tolist(),
+        "variance_ratio": found.ratio,
+        "variance_ratio_interval": None,
+    }
 
 
 def held_out_scores(

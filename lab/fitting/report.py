@@ -8,7 +8,7 @@ from ...agents.timing.likelihood import Fit
 from ...agents.timing.trials import Lagged, Series
 from ...circuits.files import PathLike
 from ..pages import note, picture, section, table, tag, write_page
-from ..plotting import BLUE, new_figure
+from ..plotting import BLUE, WIDE, new_figure
 from ..tables import text_table
 from .drawing import draw_forecast, draw_partial_autocorrelation, draw_variability
 from .fit import HELD_OUT_SHARE, TimingFit, ratio_text
@@ -44,7 +44,7 @@ def write_report(
         Lagged.of(data, lags),
         max(data, key=lambda each: np.count_nonzero(each.depths)),
     )
-    structure, (memory, weights, variability) = new_figure(1, 3, (11.3, 3.3))
+    structure, (memory, weights, variability) = new_figure(1, 3, (WIDE, 3.3))
     draw_partial_autocorrelation(memory, trials, "data")
     weights.bar(np.arange(1, lags + 1), result.weights, color=BLUE)
     weights.set(xlabel="lag (trials)", ylabel="fitted weight")
@@ -52,7 +52,7 @@ def write_report(
     draw_variability(variability, trials, "data")
     draw_variability(variability, trials, "vARNN", fit)
     variability.legend(frameon=False)
-    forecast, (axes,) = new_figure(size=(11.3, 3.3))
+    forecast, (axes,) = new_figure(size=(WIDE, 3.3))
     draw_forecast(axes, longest, trials[trials.series == data.index(longest)], fit)
     write_page(
         path,

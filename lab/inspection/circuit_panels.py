@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from ...circuits.controller import Controller
 from ..evaluation import arena_for
-from ..plotting import BLUE, GREEN, GREY, ORANGE, RED, literal, new_figure
+from ..plotting import BLUE, GREEN, GREY, ORANGE, RED, WIDE, literal, new_figure
 from .lesions import as_circuit, lesion_table
-from .panels import WIDE, Panel, seeds_within
+from .panels import Panel, seeds_within
 from .recording import Recording
 
 _MOST_NEURONS, _MOST_LINKS = 24, 48

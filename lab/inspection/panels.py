@@ -8,11 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ..plotting import BLUE, ORANGE, literal, new_figure
+from ..plotting import BLUE, ORANGE, WIDE, literal, new_figure
 from .recording import Recording, labels
 from .robustness import DELAY_STEPS, NOISE_SHARES, robustness_table
 
-WIDE = 11.3  # inches: the width of the page
 _MOST_TRACES = 6
 _ROBUSTNESS_STEPS = 90_000
 

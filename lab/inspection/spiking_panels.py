@@ -7,8 +7,8 @@ import numpy as np
 
 from ...circuits.spiking.dopamine import DopamineField
 from ...envs.aquatic.physics import INTERVAL
-from ..plotting import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, new_figure
-from .panels import WIDE, Panel
+from ..plotting import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, WIDE, new_figure
+from .panels import Panel
 from .recording import Recording
 
 _RASTER_STEPS, _MOST_SPIKES = 1000, 60_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...circuits.spiking import METHODS
 from ..plan import Budget, Plan
-from ..plotting import BLUE, GREY, ORANGE, new_figure
+from ..plotting import BLUE, GREY, ORANGE, WIDE, new_figure
 from ..training import train_in_memory
 from .workbench import Claim, Findings, Workbench
 
@@ -21,7 +21,7 @@ def run(bench: Workbench) -> Findings:
     seeds = range(bench.size(5, 2))
     jobs = [{"method": method, "seed": seed, "task": task} for method in METHODS for seed in seeds]
     histories = iter(bench.map(_condition, jobs))
-    figure, panels = new_figure(2, 3, (11.3, 5.6), sharex=True, sharey=True)
+    figure, panels = new_figure(2, 3, (WIDE, 5.6), sharex=True, sharey=True)
     claims, rows = [], []
     for axes, method in zip(panels, METHODS, strict=True):
         runs = [next(histories) for _ in seeds]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..plotting import new_figure
+from ..plotting import WIDE, new_figure
 from .lifetimes import draw_mean, lives
 from .workbench import Claim, Findings, Workbench
 
@@ -34,7 +34,7 @@ def run(bench: Workbench) -> Findings:
         for name, value in cases
     ]
     results = dict(zip(cases, bench.map(lives, jobs), strict=True))
-    figure, panels = new_figure(2, 2, (11.3, 6.4), sharey=True)
+    figure, panels = new_figure(2, 2, (WIDE, 6.4), sharey=True)
     claims, rows = [], []
     for axes, (name, values) in zip(panels, _VALUES.items(), strict=True):
         settled = [float(np.mean(results[name, value]["settled"])) for value in values]

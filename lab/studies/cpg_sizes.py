@@ -4,7 +4,7 @@ import matplotlib
 import numpy as np
 
 from ...agents.fluctuation.rule import VARIANTS
-from ..plotting import BLUE, GREY, ORANGE, new_figure
+from ..plotting import BLUE, GREY, ORANGE, WIDE, new_figure
 from .lifetimes import draw_mean, lives
 from .workbench import Claim, Findings, Workbench
 
@@ -27,7 +27,7 @@ def run(bench: Workbench) -> Findings:
     finals = {case: np.array(result["performance"])[:, -1] for case, result in results.items()}
     settled = {case: float(np.mean(result["settled"])) for case, result in results.items()}
 
-    figure, (curves, spread, beyond) = new_figure(1, 3, (11.3, 3.6))
+    figure, (curves, spread, beyond) = new_figure(1, 3, (WIDE, 3.6))
     for size in sizes:
         shade = matplotlib.colormaps["viridis"]((size - 2) / 9)
         draw_mean(curves, lifetime, results["paper", size]["performance"], str(size), color=shade)

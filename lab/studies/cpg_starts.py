@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from ...envs.pattern import CIRCUITS
-from ..plotting import BLUE, ORANGE, new_figure
+from ..plotting import BLUE, ORANGE, WIDE, new_figure
 from .lifetimes import OSCILLATES, lives
 from .workbench import Claim, Findings, Workbench
 
@@ -25,7 +25,7 @@ def run(bench: Workbench) -> Findings:
     bands = (distances // _BAND).astype(int)
     shares = {band: np.mean(finals[bands == band] > OSCILLATES) for band in np.unique(bands)}
 
-    figure, (each, by_band) = new_figure(1, 2, (11.3, 3.8), width_ratios=(3, 2))
+    figure, (each, by_band) = new_figure(1, 2, (WIDE, 3.8), width_ratios=(3, 2))
     each.plot(distances, finals, ".", color=BLUE, alpha=0.3, markersize=4)
     each.set(xlabel="distance of the start from the progenitor", ylabel="final running performance")
     names = [f"{_BAND * band}–{_BAND * (band + 1)}" for band in shares]

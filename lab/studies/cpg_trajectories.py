@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ...agents.fluctuation.rule import Rule
 from ...circuits.simd import LANES
 from ...envs.pattern import PatternEnv
-from ..plotting import BLUE, RED, new_figure
+from ..plotting import BLUE, RED, WIDE, new_figure
 from .lifetimes import OSCILLATES, begin
 from .workbench import Claim, Findings, Workbench
 
@@ -63,7 +63,7 @@ def _follow(start: str, size: int, amplitude: float, lifetime: float) -> dict[st
 
 
 def _figure(title: str, life: dict[str, Any]) -> Figure:
-    figure, (learning, centres, outputs) = new_figure(1, 3, (11.3, 3.2))
+    figure, (learning, centres, outputs) = new_figure(1, 3, (WIDE, 3.2))
     learning.plot(life["seconds"], life["performance"], color=BLUE, label="running performance")
     learning.plot(
         life["seconds"], np.divide(life["amplitude"], 8), color=RED, label="amplitude / 8"

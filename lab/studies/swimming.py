@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 
 from ...agents.learner import never
 from ...agents.loading import load
+from ...agents.searches.cma_es import small_population
 from ...agents.spiking.swimming import Animat, SwimmingSettings, stepped_episode
 from ...circuits.spiking.dopamine import RANGES, Dopamine, tunable
 from ...envs.aquatic.physics import INTERVAL
 from ...envs.recipe import Recipe
 from ..evaluation import evaluate
 from ..plan import Budget, Plan
-from ..plotting import BLUE, GREY, PALETTE, new_figure
+from ..plotting import BLUE, GREY, PALETTE, WIDE, new_figure
 from ..training import make_learner, train_in_memory
 from .workbench import Claim, Findings, Workbench
 
@@ -83,7 +84,7 @@ def _swim(
 def _tune(
     env: str, method: str, seed: int, args: dict[str, Any], fresh: int, evaluations: int
 ) -> dict[str, Any]:
-    generations = math.ceil(evaluations / (4 + math.ceil(3 * math.log(len(tunable(method))))))
+    generations = math.ceil(evaluations / small_population(len(tunable(method))))
     plan = Plan.checked(env, args, "stdp", {"method": method}, seed, Budget(iterations=generations))
     learner: Any = make_learner(plan, 1)
     with contextlib.closing(learner):
@@ -158,7 +159,7 @@ def _claims(env: str, rows: Rows) -> list[Claim]:
 
 
 def _progress(tuned: Rows) -> Figure:
-    figure, panels = new_figure(1, 2, (11.3, 3.4))
+    figure, panels = new_figure(1, 2, (WIDE, 3.4))
     for axes, env in zip(panels, _BODIES, strict=True):
         for method, colour in zip(_METHODS, PALETTE, strict=False):
             curves = np.array(
@@ -175,7 +176,7 @@ def _progress(tuned: Rows) -> Figure:
 
 
 def _parameters(learners: Rows) -> Figure:
-    figure, panels = new_figure(1, 2, (11.3, 3), sharey=True)
+    figure, panels = new_figure(1, 2, (WIDE, 3), sharey=True)
     for axes, env in zip(panels, _BODIES, strict=True):
         for row in (row for row in learners if row["env"] == env):
             shares = [row["dopamine"][name] / limits.high for name, limits in RANGES.items()]
@@ -188,7 +189,7 @@ def _parameters(learners: Rows) -> Figure:
 
 
 def _distances(rows: Rows) -> Figure:
-    figure, panels = new_figure(1, 2, (11.3, 3.2), sharex=True, sharey=True)
+    figure, panels = new_figure(1, 2, (WIDE, 3.2), sharex=True, sharey=True)
     for axes, env in zip(panels, _BODIES, strict=True):
         for method in (*_METHODS, *_CONTROLS)[::-1]:
             distances = _of(rows, env, method)

@@ -14,7 +14,7 @@ from ...agents.timing.weighted import fit_weighted
 from ...circuits.varnn import Varnn
 from ..fitting.drawing import draw_forecast, draw_partial_autocorrelation, draw_variability
 from ..fitting.fit import held_out_scores
-from ..plotting import BLUE, GREY, INK, ORANGE, new_figure
+from ..plotting import BLUE, GREY, INK, ORANGE, WIDE, new_figure
 from .workbench import Claim, Findings, Workbench
 
 _LAGS, _SESSION = 20, 10_000
@@ -208,7 +208,7 @@ def _structure(gru_session: list[list[float]] | None) -> Figure:
 def _recovery(
     fits: list[dict[str, Any]], sizes: tuple[int, ...], best: list[dict[str, Any]]
 ) -> Figure:
-    figure, (weights, *ratios) = new_figure(1, 3, (11.3, 3.5))
+    figure, (weights, *ratios) = new_figure(1, 3, (WIDE, 3.5))
     lags = np.arange(1, _LAGS + 1)
     weights.plot(lags, Varnn().weights, color=INK, label="true")
     weights.plot(lags, np.transpose([fit["weights"] for fit in best]), ".", color=BLUE, alpha=0.4)
@@ -244,7 +244,7 @@ def _recovery(
 
 def _forecast() -> Figure:
     series = Series.unbroken(*Varnn().simulate(1000, 0))
-    figure, (axes,) = new_figure(size=(11.3, 3.2))
+    figure, (axes,) = new_figure(size=(WIDE, 3.2))
     trials = Lagged.of([series], _LAGS)
     draw_forecast(axes, series, trials, estimate([series], _LAGS).fit)
     return figure
