@@ -1,6 +1,8 @@
 """Environments as a user might write them."""
 
 import os
+import threading
+from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
@@ -33,6 +35,9 @@ class Reach(gym.Env):
             raise RuntimeError("the motor\nburned out")
         if fault == "die":
             os._exit(1)
+        if fault == "stall" and "STALL_FLAG" in os.environ:
+            Path(os.environ["STALL_FLAG"]).touch()
+            threading.Event().wait()
         return self.observe(), np.nan if fault == "garble" else -abs(self.x), False, False, {}
 
     def observe(self):
@@ -42,3 +47,4 @@ class Reach(gym.Env):
 gym.register("Reach-v0", Reach, max_episode_steps=20)
 gym.register("Burning-v0", Reach, max_episode_steps=20, kwargs={"fault": "raise", "after": 5})
 gym.register("Dying-v0", Reach, max_episode_steps=20, kwargs={"fault": "die", "after": 5})
+gym.register("Stalling-v0", Reach, max_episode_steps=20, kwargs={"fault": "stall", "after": 500})
