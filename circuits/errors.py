@@ -17,6 +17,11 @@ def quoted(text: object, limit: int = 60) -> str:
     return shown if len(shown) <= limit else shown[: limit - 3] + "..."
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 episode`, or `2,000 episodes`."""
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one."""
     by_lower = {choice.lower(): choice for choice in known}

@@ -6,16 +6,22 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...agents.circuit_policy import CircuitPolicy
 from ...circuits.controller import Controller
 from ..evaluation import arena_for
 from ..plotting import BLUE, GREEN, GREY, ORANGE, RED, WIDE, literal, new_figure
 from .lesions import as_circuit, lesion_table
-from .panels import Panel, seeds_within
+from .panels import Panel, episodes_within, seeds_within
 from .recording import Recording
 
 _MOST_NEURONS, _MOST_LINKS = 24, 48
+_FEWEST_LESIONS = 12
 _LESION_STEPS = 220_000
-_LINKS_PER_ENGINE_STEP = 100  # a circuit of this size costs about as much as a step of a task
+_NOTATION = {
+    "excitatory": "A->B excites",
+    "inhibitory": "A-|B inhibits",
+    "gap": "A==B is a gap junction",
+}
 
 
 def circuit_panels(recording: Recording) -> Iterator[Panel]:
@@ -23,48 +29,66 @@ def circuit_panels(recording: Recording) -> Iterator[Panel]:
     controller, potentials = policy.controller, recording.signals["potential"]
     liveliest = np.argsort(-np.ptp(potentials, axis=0), kind="stable")[:_MOST_NEURONS]
     shown = sorted(liveliest, key=lambda i: (_role(controller, i), i))
-    cut = f" These are the {len(shown)} most active neurons." * (len(shown) < len(controller.names))
+    coloured = any(_role(controller, i) != 1 for i in shown)
     caption = (
         "Each neuron's resting potential is 0, its highest in the episode 1 and its lowest −1, "
-        "as in Figure 6 of Lechner, Hasani and Grosu (2018). Sensory neurons are green and "
-        f"motor neurons orange. The range on the right is in {controller.potential_unit}."
+        "as in Figure 6 of Lechner, Hasani and Grosu (2018). "
+        + "Sensory neurons are green and motor neurons orange. " * coloured
+        + f"The range on the right is in {controller.potential_unit}."
+        + f" These are the {len(shown)} most active neurons." * (len(shown) < len(controller.names))
     )
-    yield Panel("traces", "Neural activity", caption + cut, _traces(controller, potentials, shown))
-    caption = (
-        "How quickly each neuron follows its input: the median over the episode, and the range "
-        "that opening and closing synapses give it."
-    )
-    yield Panel(
-        "time_constants", "Time constants", caption, _time_constants(controller, potentials, shown)
-    )
+    yield Panel("traces", "Neural activity", caption, _traces(controller, potentials, shown))
+    yield _time_constant_panel(controller, potentials, shown)
+    yield _lesion_panel(recording, policy, [controller.names[i] for i in liveliest])
 
-    links = controller.links
-    sample = potentials[:: max(1, len(potentials) // 200)]
-    busiest = np.argsort(-np.abs(controller.currents(sample)).mean(axis=0), kind="stable")
-    neurons, names = (
-        [controller.names[i] for i in shown],
-        [links[i].name for i in busiest[:_MOST_LINKS]],
+
+def _time_constant_panel(controller: Controller, potentials: np.ndarray, shown: list[int]) -> Panel:
+    milliseconds = 1000 * controller.time_constants(potentials[:: max(1, len(potentials) // 1000)])
+    caption = "How quickly each neuron follows its input" + (
+        ": the median over the episode, and the range that opening and closing synapses give it."
+        if (np.ptp(milliseconds, axis=0) > 0).any()
+        else "."
     )
-    steps = _LESION_STEPS / max(1, len(links) / _LINKS_PER_ENGINE_STEP)
-    seeds = seeds_within(recording, steps, len(neurons) + len(names))
+    figure = _time_constants(controller, milliseconds, shown)
+    return Panel("time_constants", "Time constants", caption, figure)
+
+
+def _lesion_panel(recording: Recording, policy: CircuitPolicy, liveliest: list[str]) -> Panel:
+    """Where even one episode of each is too costly, fewer parts are tried."""
+    controller, potentials = policy.controller, recording.signals["potential"]
+    links, sample = controller.links, potentials[:: max(1, len(potentials) // 200)]
+    busiest = np.argsort(-np.abs(controller.currents(sample)).mean(axis=0), kind="stable")
+    affordable = max(_FEWEST_LESIONS, int(episodes_within(recording, 2 * _LESION_STEPS)))
+    neurons = liveliest[: affordable // 3]
+    names = [links[i].name for i in busiest[: min(_MOST_LINKS, affordable - len(neurons))]]
+    seeds = seeds_within(recording, _LESION_STEPS, len(neurons) + len(names))
     with arena_for(policy, recording.recipe) as arena:
         table = lesion_table(arena, policy, seeds, neurons, names, lambda *_: None)
     intact = table["mean_return"][0]
+    table["rounded"] = table["change"].round(3) + 0.0  # the sum turns -0 into 0
     parts = {
         part: table[table["part"] == part].sort_values("change", kind="stable")
         for part in ("neuron", "synapse")
     }
+    kinds = {link.kind for link in links}
+    notation = "; ".join(words for kind, words in _NOTATION.items() if kind in kinds)
+    limits = [f"the {len(neurons)} most active neurons"] * (len(neurons) < len(controller.names))
+    limits += [f"the {len(names)} busiest synapses"] * (len(names) < len(links))
+    measure = (
+        "return of one episode"
+        if len(seeds) == 1
+        else f"mean return of the same {len(seeds)} episodes"
+    )
     caption = (
-        f"The mean return of the same {len(seeds)} episodes with one part removed; intact, it is "
-        f"{intact:.5g}. A->B excites, A-|B inhibits, and A==B is a gap junction."
-    ) + f" Only the {len(names)} busiest synapses were tried." * (len(names) < len(links))
+        f"The {measure} with one part removed; intact, it is {intact:.5g}."
+        + f" {notation}." * bool(notation)
+        + f" Only {' and '.join(limits)} were tried." * bool(limits)
+    )
     tables = tuple(
-        pd.DataFrame(
-            {part: rows["name"], "return": rows["mean_return"], "change": rows["change"].round(3)}
-        )
+        pd.DataFrame({part: rows["name"], "return": rows["mean_return"], "change": rows["rounded"]})
         for part, rows in parts.items()
     )
-    yield Panel("lesions", "Lesions", caption + cut, _lesions(parts, intact), tables)
+    return Panel("lesions", "Lesions", caption, _lesions(parts, intact), tables)
 
 
 def _role(controller: Controller, index: int) -> int:
@@ -99,8 +123,7 @@ def _traces(controller: Controller, potentials: np.ndarray, shown: list[int]) ->
     return figure
 
 
-def _time_constants(controller: Controller, potentials: np.ndarray, shown: list[int]) -> Figure:
-    milliseconds = 1000 * controller.time_constants(potentials[:: max(1, len(potentials) // 1000)])
+def _time_constants(controller: Controller, milliseconds: np.ndarray, shown: list[int]) -> Figure:
     shown = [i for i in shown if np.isfinite(milliseconds[0, i])]
     figure, (axes,) = new_figure(size=(WIDE, 0.8 + 0.24 * max(2, len(shown))))
     for row, i in enumerate(shown):

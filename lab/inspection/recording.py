@@ -43,6 +43,7 @@ class Recording:
     frames: list[Any]
     stride: int
     frames_per_second: float
+    step_limit: int
 
     def columns(self) -> dict[str, np.ndarray]:
         task, table = self.recipe.task, {"step": np.arange(len(self.rewards))}
@@ -156,6 +157,7 @@ def _play(
         frames,
         stride,
         rate,
+        step_limit(env),
     )
 
 

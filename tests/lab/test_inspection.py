@@ -75,6 +75,15 @@ def test_hostile_names_stay_text_and_no_picture_is_needed(user_envs, browse):
     assert page.locator("b, #picture").count() == 0 and "no picture" in page.inner_text("body")
 
 
+def test_captions_speak_only_of_what_the_circuit_has():
+    worm = report("pretrained:TWParking-v0", "worm.html").read_text(encoding="utf-8")
+    run = train("TWParking-v0", "ctrnn", iterations=1)
+    ctrnn = report(run.path, "ctrnn.html").read_text(encoding="utf-8")
+    for words in ("is a gap junction", "neurons are green", "opening and closing synapses"):
+        assert words in worm and words not in ctrnn
+    assert "1 episodes" not in worm
+
+
 def test_figures_are_available_by_name():
     made = figures("pretrained:TWParking-v0")
     assert set(made) == {"traces", "time_constants", "lesions", "robustness", "behaviour"}
