@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import importlib.util
 import itertools
 import math
 from typing import Any
@@ -13,6 +14,7 @@ from ...agents.learner import never
 from ...agents.loading import load
 from ...agents.searches.cma_es import small_population
 from ...agents.spiking.swimming import Animat, SwimmingSettings, stepped_episode
+from ...circuits.errors import counted
 from ...circuits.spiking.dopamine import RANGES, Dopamine, tunable
 from ...envs.aquatic.physics import INTERVAL
 from ...envs.recipe import Recipe
@@ -32,14 +34,20 @@ Rows = list[dict[str, Any]]
 
 def run(bench: Workbench) -> Findings:
     seeds, evaluations, fresh = range(bench.size(5, 2)), bench.size(50, 8), bench.size(3, 1)
-    args = {"engine": "numba"} | bench.size({}, {"max_episode_steps": 3000})
-    common = {"args": args, "fresh": fresh}
+    length = bench.size({}, {"max_episode_steps": 3000})
+    engine = bench.size("pybullet" if importlib.util.find_spec("pybullet") else "numba", "numba")
     cases = itertools.product(_BODIES, _METHODS, seeds)
     jobs = [{"env": env, "method": method, "seed": seed} for env, method, seed in cases]
-    found = bench.map(_tune, [job | common | {"evaluations": evaluations} for job in jobs])
+    tuning = {"args": {"engine": "numba"} | length, "evaluations": evaluations}
+    found = bench.map(_tune, [job | tuning for job in jobs])
     tuned = [job | each for job, each in zip(jobs, found, strict=True)]
+    scoring = {"args": {"engine": engine} | length, "fresh": fresh}
+    jobs = [{name: row[name] for name in ("env", "seed", "dopamine")} | scoring for row in tuned]
+    for row, score in zip(tuned, bench.map(_score, jobs), strict=True):
+        row |= score
     learners = [row for row in tuned if row["method"] == "ifdm-stdp"]
-    jobs = [{name: row[name] for name in ("env", "seed", "dopamine")} | common for row in learners]
+    needed = ("env", "seed", "dopamine", "rewards")
+    jobs = [{name: row[name] for name in needed} | scoring for row in learners]
     controls = [
         {"env": job["env"], "method": method, "seed": job["seed"], "distance": distance}
         for job, distances in zip(jobs, bench.map(_controls, jobs), strict=True)
@@ -51,12 +59,12 @@ def run(bench: Workbench) -> Findings:
         for row in tuned + controls
     ]
     method = (
-        f"For each body, method and {len(seeds)} seeds: CMA-ES for {evaluations} evaluations, "
-        f"rounded up to whole generations; then {fresh} new networks, each of which learns "
-        f"through one episode of the registered environment with {args}. Distances are in body "
-        "lengths. The frozen networks are the same ones. With shuffled rewards, IFDM-STDP gets "
-        "the rewards that it earned, in random order. A difference counts if it exceeds two "
-        "standard errors over seeds."
+        f"For each body, method and {len(seeds)} seeds: CMA-ES on the twin for {evaluations} "
+        "evaluations, rounded up to whole generations; then, for "
+        f"{counted(fresh, 'new network')}, one episode of learning in the registered environment "
+        f"with {scoring['args']}. Distances are in body lengths. The frozen networks are the same "
+        "ones. With shuffled rewards, IFDM-STDP gets the rewards that it earned, in random order. "
+        "A difference counts if it exceeds two standard errors over seeds."
     )
     figures = {
         "figure-4": _progress(tuned),
@@ -82,7 +90,7 @@ def _swim(
 
 
 def _tune(
-    env: str, method: str, seed: int, args: dict[str, Any], fresh: int, evaluations: int
+    env: str, method: str, seed: int, args: dict[str, Any], evaluations: int
 ) -> dict[str, Any]:
     generations = math.ceil(evaluations / small_population(len(tunable(method))))
     plan = Plan.checked(env, args, "stdp", {"method": method}, seed, Budget(iterations=generations))
@@ -93,18 +101,29 @@ def _tune(
             learner.advance(never)
             curve.append((learner.env_steps / learner.animat.steps, learner.estimate))
         dopamine = learner.policy().dopamine
-    distance = np.mean(
-        [_swim(learner.animat, dopamine, each)[0] for each in _fresh_seeds(seed, fresh)]
-    )
-    return {"curve": curve, "dopamine": dataclasses.asdict(dopamine), "distance": distance}
+    return {"curve": curve, "dopamine": dataclasses.asdict(dopamine)}
+
+
+def _score(
+    env: str, seed: int, dopamine: dict[str, float], args: dict[str, Any], fresh: int
+) -> dict[str, Any]:
+    animat = Animat(Recipe(env, args), SwimmingSettings())
+    swims = [_swim(animat, Dopamine(**dopamine), each) for each in _fresh_seeds(seed, fresh)]
+    distances, rewards = zip(*swims, strict=True)
+    return {"distance": np.mean(distances), "rewards": rewards}
 
 
 def _controls(
-    env: str, seed: int, dopamine: dict[str, float], args: dict[str, Any], fresh: int
+    env: str,
+    seed: int,
+    dopamine: dict[str, float],
+    rewards: list[list[float]],
+    args: dict[str, Any],
+    fresh: int,
 ) -> list[float]:
     animat, learning, rows = Animat(Recipe(env, args), SwimmingSettings()), Dopamine(**dopamine), []
-    for each in _fresh_seeds(seed, fresh):
-        shuffled = np.random.default_rng(each).permutation(_swim(animat, learning, each)[1])
+    for each, earned in zip(_fresh_seeds(seed, fresh), rewards, strict=True):
+        shuffled = np.random.default_rng(each).permutation(earned)
         rows.append((_swim(animat, None, each)[0], _swim(animat, learning, each, shuffled)[0]))
     random = train_in_memory(
         Plan.checked(env, args, "random", {}, seed, Budget(iterations=1))
