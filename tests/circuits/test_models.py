@@ -1,5 +1,7 @@
 """The CTRNN, the spiking network and the vARNN."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,6 +40,12 @@ def test_the_papers_circuits(name, fitness, settled):
     assert (network.fitness(), network.settled_fitness()) == pytest.approx(
         (fitness, settled), abs=1e-4
     )
+
+
+def test_the_authors_saved_state_is_where_300_seconds_end(reference):
+    path, states = reference / "cpg/evolved-2.json", np.zeros((1, 2))
+    read_ctrnn(path).run(states, np.zeros((1, 2)), 30_000)
+    assert states[0] == pytest.approx(json.loads(path.read_text())["voltages"], abs=1e-6)
 
 
 def test_the_authors_evolved_circuits_and_landscape(reference):
