@@ -23,6 +23,8 @@ from .plan import Budget, Plan
 from .progress import progress_bar, say
 from .run_folder import RunFolder
 
+UNTRAINED = "the budget ended within the first iteration, so this is untrained"
+
 
 @dataclass(frozen=True)
 class Run:
@@ -178,9 +180,7 @@ def _conclude(
     if evaluation is None:
         raise Interrupted(folder.path)
     if not (learner.iterations or learner.finished):
-        warnings.warn(
-            "the budget ended within the first iteration, so this is untrained", stacklevel=4
-        )
+        warnings.warn(UNTRAINED, stacklevel=4)
     counts = int(learner.iterations), int(learner.env_steps), loop.seconds
     return Run(folder.path, *counts, learner.on_twin, bool(learner.finished), evaluation)
 

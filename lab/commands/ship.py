@@ -21,6 +21,7 @@ _overwrite_option = click.option("--overwrite", is_flag=True, help="Replace what
 @options.json_option
 def prune(policy: str, out: str, overwrite: bool, as_json: bool, **arguments: Any) -> None:
     """Remove a circuit's idle synapses, within a stated loss of return."""
+    from ...circuits.errors import counted
     from ...circuits.files import check_suffix
     from ..inspection import lesions
 
@@ -33,7 +34,7 @@ def prune(policy: str, out: str, overwrite: bool, as_json: bool, **arguments: An
     options.show(
         as_json,
         vars(pruned) | {"policy": out},
-        f"Removed {len(pruned.removed)} synapses and kept {len(pruned.kept)}:",
+        f"Removed {counted(len(pruned.removed), 'synapse')} and kept {len(pruned.kept)}:",
         " ".join(pruned.kept),
         f"Return {pruned.before:.6g} before and {pruned.after:.6g} after; "
         f"the limit was a loss of {pruned.max_loss:.4g}.",

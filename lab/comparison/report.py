@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...circuits.errors import counted
 from ..benchmarks import describe_machine
 from ..pages import note, picture, section, table, tag, write_page
 from ..plan import Budget
@@ -36,7 +37,7 @@ def write_report(
     path: Path, name: str, results: list[Result], summary: list[dict[str, Any]], budget: Budget
 ) -> None:
     spent = f"a budget of {budget}" if budget else "its task's default budget of seconds"
-    parts = [tag("p", f"{len(results)} runs, each with {spent}.")]
+    parts = [tag("p", f"{counted(len(results), 'run')}, each with {spent}.")]
     if twinned := dict.fromkeys(line["agent"] for line in summary if line.get("on_twin")):
         text = (
             f"Trained on a twin: {', '.join(twinned)}. A twin is a compiled copy of the task that "

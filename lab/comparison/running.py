@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ...agents.loading import check_version, reading_saved
-from ...circuits.errors import InputError, quoted
+from ...circuits.errors import InputError, counted, quoted
 from ...circuits.files import PathLike, located, read_json, replacing, write_json
+from ..collection import Collection
 from ..evaluation import evaluation_seeds
 from ..plan import Budget, Plan
 from ..progress import progress_bar, say
@@ -67,13 +68,12 @@ def compare(
     envs, agents = ([each] if isinstance(each, str) else each for each in (envs, agents))
     budget, root = Budget(seconds, None, steps), Path(out).expanduser()
     entries = plan_entries(envs, agents, seeds, budget, env_args or {}, settings or {})
-    if RunFolder(root).occupied and not (root / _MARKER).exists():
-        raise InputError(f"{root} is in use and holds no comparison; choose another --out")
+    collection = Collection(root, _MARKER, "comparison")
     results = [_earlier_result(root, entry, episodes) for entry in entries]
     todo = [index for index, result in enumerate(results) if result is None]
-    with spreading(workers, scheduler) as spread, RunFolder(root).claimed():
-        write_json(root / _MARKER, {"format_version": FORMAT_VERSION})
-        say(f"{len(todo)} runs to do, {len(entries) - len(todo)} already finished", progress)
+    with spreading(workers, scheduler) as spread, collection.claimed():
+        finished = len(entries) - len(todo)
+        say(f"{counted(len(todo), 'run')} to do, {finished} already finished", progress)
         folders = [None if scheduler else (root / entries[i].folder).resolve() for i in todo]
         orders = [
             Order(entries[i].plan, episodes, tensorboard, folder, entries[i].plan.recipe.spec())
@@ -88,8 +88,6 @@ def compare(
                     index = todo[position]
                     results[index] = _keep(root, entries[index], episodes, outcome)
                     report(done / len(todo), f"{done} of {len(todo)} runs")
-        except KeyboardInterrupt:
-            raise KeyboardInterrupt(f"stopped; run this again to go on in {root}") from None
         finally:
             comparison = _publish(root, [r for r in results if r], budget)
     return comparison

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...circuits.errors import InputError, unknown
+from ...circuits.errors import unknown
 from ...circuits.files import PathLike, read_json, write_json
+from ..collection import Collection
 from ..pages import Html, data_url, note, section, table, tag, write_page
 from ..plotting import save_figure
 from ..progress import say
-from ..run_folder import RunFolder
 from ..spread import spreading
 from ..tables import write_csv
 from .catalogue import STUDIES
@@ -37,18 +37,13 @@ def reproduce(
     for name in set(names) - {*STUDIES, "all"}:
         raise unknown("study", name, [*STUDIES, "all"])
     root, claims = Path(out).expanduser(), {}
-    if RunFolder(root).occupied and not (root / _MARKER).exists():
-        raise InputError(f"{root} is in use and holds no studies; choose another --out")
-    with spreading(workers, scheduler) as spread, RunFolder(root).claimed():
-        write_json(root / _MARKER, {"format_version": 1})
+    collection = Collection(root, _MARKER, "studies")
+    with spreading(workers, scheduler) as spread, collection.claimed():
         for name in STUDIES if "all" in names else dict.fromkeys(names):
             say(f"{name}: {STUDIES[name].summary}", progress)
             folder = root / (f"{name}-quick" if quick else name)
             module = importlib.import_module(f".{name.replace('-', '_')}", __package__)
-            try:
-                findings = module.run(Workbench(name, quick, folder / "jobs", spread, progress))
-            except KeyboardInterrupt:
-                raise KeyboardInterrupt(f"stopped; run this again to go on in {root}") from None
+            findings = module.run(Workbench(name, quick, folder / "jobs", spread, progress))
             claims[name] = _publish(name, folder, findings, quick)
             _write_index(root)
     return claims
