@@ -59,10 +59,12 @@ class OscillatorLearner(SearchLearner):
     def __init__(self, job: Job, settings: OscillatorSettings) -> None:
         super().__init__(job, settings)
         with contextlib.closing(job.recipe.make()) as env:
-            start = first_parameters(env.unwrapped, settings.start, job.seed)
+            plant: Any = env.unwrapped
+            start = first_parameters(plant, settings.start, job.seed)
             limits = {"parameter": Range(-PARAMETER_LIMIT, PARAMETER_LIMIT)}
             space = SearchSpace(limits, {"parameter": start})
-            self.prepare(env, space, functools.partial(oscillator_for, job.recipe), _held)
+            make_policy = functools.partial(oscillator_for, job.recipe, plant.blank)
+            self.prepare(env, space, make_policy, _held)
 
 
 def _held(vectors: np.ndarray) -> LanePrograms:

@@ -1,6 +1,5 @@
 """A frozen CTRNN as a policy for CPG-v0."""
 
-import contextlib
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Self
@@ -11,7 +10,7 @@ from ..circuits.ctrnn import PARAMETER_LIMIT, Ctrnn, ctrnn_from_authors
 from ..circuits.ctrnn_controller import CtrnnController
 from ..circuits.errors import InputError, check_number
 from ..circuits.maps import MotorMap, SensorMap
-from ..envs.pattern import ACTION_SCALE, CIRCUITS
+from ..envs.pattern import ACTION_SCALE, CIRCUITS, with_parameters
 from ..envs.recipe import Recipe
 from .circuit_policy import CircuitPolicy
 from .policy import Interface, State
@@ -65,9 +64,9 @@ def policy_from_authors(data: dict[str, Any], recipe: Recipe | None) -> Oscillat
     return OscillatorPolicy(network, Recipe(recipe.id, recipe.args | plant))
 
 
-def oscillator_for(recipe: Recipe, parameters: np.ndarray) -> OscillatorPolicy:
-    with contextlib.closing(recipe.make()) as env:
-        return OscillatorPolicy(env.unwrapped.network(parameters), recipe)  # type: ignore[attr-defined]
+def oscillator_for(recipe: Recipe, blank: Ctrnn, parameters: np.ndarray) -> OscillatorPolicy:
+    """`blank` is the plant of `recipe`, whose weights and any biases these parameters replace."""
+    return OscillatorPolicy(with_parameters(blank, parameters), recipe)
 
 
 def with_plant(

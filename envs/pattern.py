@@ -76,9 +76,7 @@ class PatternEnv(TaskEnv):
         self.start()
 
     def network(self, parameters: np.ndarray) -> Ctrnn:
-        """The plant with these weights and any biases, in their own units."""
-        weights, biases = self._split(parameters)
-        return self.blank.replace(weights=weights, biases=biases)
+        return with_parameters(self.blank, parameters)
 
     def start(self) -> None:
         self._states = np.zeros(self.blank.size)
@@ -87,7 +85,7 @@ class PatternEnv(TaskEnv):
 
     def advance(self, action: np.ndarray) -> tuple[float, bool]:
         self._parameters = ACTION_SCALE * np.minimum(np.maximum(action, -1.0), 1.0)
-        weights, biases = self._split(self._parameters)
+        weights, biases = _split(self.blank, self._parameters)
         before = self._outputs if self.steps else sigmoid(biases)
         self._states += self._rates * (before @ weights - self._states)
         self._outputs = sigmoid(self._states + biases)
@@ -109,10 +107,17 @@ class PatternEnv(TaskEnv):
         rows = 2 * self.blank.size + 1
         return Twin(_twin_step, lambda _, count: np.zeros((count, rows)), constants)
 
-    def _split(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        size = self.blank.size
-        biases = parameters[size * size :] if self.learn_biases else self.blank.biases
-        return parameters[: size * size].reshape(size, size), biases
+
+def with_parameters(plant: Ctrnn, parameters: np.ndarray) -> Ctrnn:
+    """The plant with these weights and any biases, in their own units."""
+    weights, biases = _split(plant, parameters)
+    return plant.replace(weights=weights, biases=biases)
+
+
+def _split(plant: Ctrnn, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    count = plant.size**2
+    biases = parameters[count:] if len(parameters) > count else plant.biases
+    return parameters[:count].reshape(plant.size, plant.size), biases
 
 
 @kernel

@@ -17,7 +17,7 @@ from ..learner import Abandoned, Diverged, Job, Learner, Stop, never, training_s
 from ..policy import Interface
 from ..ports import check_observations, observed
 from . import presets
-from .models import build_model
+from .models import ALGORITHMS, build_model
 from .policy import NORMALISED_LIMIT, BaselinePolicy, Sensing
 
 _STEPS_PER_ITERATION = 256  # or one whole update, if that takes more
@@ -35,6 +35,9 @@ class BaselineLearner(Learner):
 
     algorithm: ClassVar[str]
     estimate_label = f"mean of the last {_RECENT_EPISODES} training episodes"
+
+    def __init_subclass__(cls) -> None:
+        cls.settings_class = ALGORITHMS[cls.algorithm][2]
 
     def __init__(self, job: Job, settings: Any) -> None:
         super().__init__(job, presets.with_presets(settings, self.algorithm, job.recipe.name))
@@ -170,20 +173,20 @@ class _Watched(gym.Wrapper[Any, Any, Any, Any]):
 
 
 class PpoLearner(BaselineLearner):
-    algorithm, settings_class = "ppo", presets.PpoSettings
+    algorithm = "ppo"
 
 
 class RecurrentPpoLearner(BaselineLearner):
-    algorithm, settings_class = "recurrent-ppo", presets.RecurrentPpoSettings
+    algorithm = "recurrent-ppo"
 
 
 class SacLearner(BaselineLearner):
-    algorithm, settings_class = "sac", presets.SacSettings
+    algorithm = "sac"
 
 
 class Td3Learner(BaselineLearner):
-    algorithm, settings_class = "td3", presets.Td3Settings
+    algorithm = "td3"
 
 
 class ArsLearner(BaselineLearner):
-    algorithm, settings_class = "ars", presets.ArsSettings
+    algorithm = "ars"

@@ -90,6 +90,7 @@ class FluctuationLearner(Learner):
         one_life = {"duration": lifetime, "max_episode_steps": rule.steps("lifetime")}
         env = Recipe(job.recipe.id, job.recipe.args | one_life).make()
         plant: Any = env.unwrapped
+        self._blank = plant.blank
         centres, self.on_twin = first_parameters(plant, settings.start, job.seed), settings.twin
         self._life: FusedFluctuations | SteppedFluctuations
         if settings.twin:
@@ -106,7 +107,7 @@ class FluctuationLearner(Learner):
         self.iterations += 1
 
     def policy(self) -> OscillatorPolicy:
-        return oscillator_for(self.job.recipe, np.ravel(self._life.centres))
+        return oscillator_for(self.job.recipe, self._blank, np.ravel(self._life.centres))
 
     def checkpoint(self) -> dict[str, Any]:
         return {"steps": self._life.steps, "iterations": self.iterations}

@@ -17,7 +17,7 @@ import numpy as np
 from ...circuits.jit import kernel
 from ..settings import setting
 
-STEP_SECONDS = 0.01
+STEP_SECONDS = 0.01  # the rule's own clock: one reward a step, whatever the plant
 _STEPS_PER_TENTH = 10
 
 
