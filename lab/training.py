@@ -23,8 +23,6 @@ from .plan import Budget, Plan
 from .progress import progress_bar, say
 from .run_folder import RunFolder
 
-UNTRAINED = "the budget ended within the first iteration, so this is untrained"
-
 
 @dataclass(frozen=True)
 class Run:
@@ -90,7 +88,12 @@ def train(
     folder = RunFolder.default_for(request.plan(), resume) if out is None else RunFolder(out)
     resume = resume and folder.config.exists()
     plan = request.plan_to_resume(folder) if resume else request.plan()
-    return carry_out(plan, folder, workers, resume, tensorboard, track, progress)
+    run = carry_out(plan, folder, workers, resume, tensorboard, track, progress)
+    if not (run.iterations or run.converged):
+        warnings.warn(
+            "the budget ended within the first iteration, so this is untrained", stacklevel=2
+        )
+    return run
 
 
 def carry_out(
@@ -179,8 +182,6 @@ def _conclude(
         save_figure(figure, folder.curve)
     if evaluation is None:
         raise Interrupted(folder.path)
-    if not (learner.iterations or learner.finished):
-        warnings.warn(UNTRAINED, stacklevel=4)
     counts = int(learner.iterations), int(learner.env_steps), loop.seconds
     return Run(folder.path, *counts, learner.on_twin, bool(learner.finished), evaluation)
 

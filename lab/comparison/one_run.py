@@ -4,7 +4,6 @@ import csv
 import math
 import tempfile
 import time
-import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +14,7 @@ from gymnasium.envs.registration import EnvSpec
 from ...agents.policy import Policy
 from ..plan import Plan
 from ..run_folder import RunFolder
-from ..training import UNTRAINED, carry_out
+from ..training import carry_out
 
 _INFERENCE_STEPS, _INFERENCE_ROUNDS = 50, 7
 
@@ -43,11 +42,7 @@ def run_order(order: Order) -> tuple[dict[str, Any], dict[str, bytes]]:
 
 def _run(order: Order, folder: RunFolder) -> dict[str, Any]:
     plan, resume = order.plan, folder.config.exists()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", UNTRAINED)  # the table says so
-        run = carry_out(
-            plan, folder, 1, resume, order.tensorboard, track=True, episodes=order.episodes
-        )
+    run = carry_out(plan, folder, 1, resume, order.tensorboard, track=True, episodes=order.episodes)
     evaluation, policy = run.evaluation, run.policy
     with folder.metrics.open(newline="") as file:
         tracked = [row for row in csv.DictReader(file) if row["evaluation"]]
