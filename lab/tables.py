@@ -17,7 +17,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.5g}"
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:z.5g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 

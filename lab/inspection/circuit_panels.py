@@ -65,7 +65,6 @@ def _lesion_panel(recording: Recording, policy: CircuitPolicy, liveliest: list[s
     with arena_for(policy, recording.recipe) as arena:
         table = lesion_table(arena, policy, seeds, neurons, names, lambda *_: None)
     intact = table["mean_return"][0]
-    table["rounded"] = table["change"].round(3) + 0.0  # the sum turns -0 into 0
     parts = {
         part: table[table["part"] == part].sort_values("change", kind="stable")
         for part in ("neuron", "synapse")
@@ -85,7 +84,9 @@ def _lesion_panel(recording: Recording, policy: CircuitPolicy, liveliest: list[s
         + f" Only {' and '.join(limits)} were tried." * bool(limits)
     )
     tables = tuple(
-        pd.DataFrame({part: rows["name"], "return": rows["mean_return"], "change": rows["rounded"]})
+        pd.DataFrame(
+            {part: rows["name"], "return": rows["mean_return"], "change": rows["change"].round(3)}
+        )
         for part, rows in parts.items()
     )
     return Panel("lesions", "Lesions", caption, _lesions(parts, intact), tables)
