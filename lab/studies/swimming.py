@@ -48,10 +48,12 @@ def run(bench: Workbench) -> Findings:
     learners = [row for row in tuned if row["method"] == "ifdm-stdp"]
     needed = ("env", "seed", "dopamine", "rewards")
     jobs = [{name: row[name] for name in needed} | scoring for row in learners]
+    waves = bench.map(_wave, [{"env": env, "args": scoring["args"]} for env in _BODIES])
+    wave_of: dict[Any, float] = dict(zip(_BODIES, waves, strict=True))
     controls = [
         {"env": job["env"], "method": method, "seed": job["seed"], "distance": distance}
-        for job, distances in zip(jobs, bench.map(_controls, jobs), strict=True)
-        for method, distance in zip(_CONTROLS, distances, strict=True)
+        for job, distances in zip(jobs, bench.map(_seeded_controls, jobs), strict=True)
+        for method, distance in zip(_CONTROLS, [*distances, wave_of[job["env"]]], strict=True)
     ]
     rows = [
         {name: row[name] for name in ("env", "method", "seed", "distance")}
@@ -113,7 +115,7 @@ def _score(
     return {"distance": np.mean(distances), "rewards": rewards}
 
 
-def _controls(
+def _seeded_controls(
     env: str,
     seed: int,
     dopamine: dict[str, float],
@@ -128,8 +130,12 @@ def _controls(
     random = train_in_memory(
         Plan.checked(env, args, "random", {}, seed, Budget(iterations=1))
     ).policy()
-    wave = evaluate(load(f"pretrained:{env}"), env_args=args).mean
-    return [*np.mean(rows, axis=0), evaluate(random, episodes=fresh).mean, wave]
+    return [*np.mean(rows, axis=0), evaluate(random, episodes=fresh).mean]
+
+
+def _wave(env: str, args: dict[str, Any]) -> float:
+    """The same for every seed."""
+    return evaluate(load(f"pretrained:{env}"), env_args=args).mean
 
 
 def _of(rows: Rows, env: str, method: str) -> np.ndarray:
