@@ -63,9 +63,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(
 
     for mine, theirs in zip(compare(**job, out="local").rows, rows, strict=True):
         assert mine["trained"] and theirs["status"] == "finished"
-        assert all(mine[name] == theirs[name] for name in ("seed", "mean_return", "env_steps"))
+        for name in ("seed", "mean_return", "env_steps", "steps_to_threshold"):
+            assert mine[name] == theirs[name]
         local, fetched = (Path(side, mine["run"], "policy.json") for side in ("local", "remote"))
         assert local.read_text() == fetched.read_text()
+    assert rows[0]["steps_to_threshold"]
     assert not list(Path("elsewhere").rglob("policy.json"))
 
 

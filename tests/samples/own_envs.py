@@ -47,4 +47,10 @@ class Reach(gym.Env):
 gym.register("Reach-v0", Reach, max_episode_steps=20)
 gym.register("Burning-v0", Reach, max_episode_steps=20, kwargs={"fault": "raise", "after": 5})
 gym.register("Dying-v0", Reach, max_episode_steps=20, kwargs={"fault": "die", "after": 5})
-gym.register("Stalling-v0", Reach, max_episode_steps=20, kwargs={"fault": "stall", "after": 500})
+gym.register(
+    "Stalling-v0",
+    Reach,
+    reward_threshold=-8,
+    max_episode_steps=20,
+    kwargs={"fault": "stall", "after": 500},
+)
